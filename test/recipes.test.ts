@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { devHosts } from '../docs/examples/vite-plugin.js';
 import { readHosts } from '../src/index.ts';
 import { hostwright, PROJECT, run } from './support/processes.ts';
-import { LOCALHOST, scratchFile, textOf } from './support/scratch.ts';
+import { LOCALHOST, scratchDirectory, scratchFile, textOf } from './support/scratch.ts';
 
 test.each(['compose-up.js', 'vite-plugin.js', 'fixture.js'])('docs/recipes.md shows %s as it is', (name) => {
   expect(textOf(join(PROJECT, 'docs/recipes.md'))).toContain(textOf(join(PROJECT, 'docs/examples', name)));
@@ -35,6 +35,26 @@ test.each(LOOPBACKS)('the plugin serves a real Vite server on %s under its name,
     };
     const response = await new Promise((resolve, reject) => get(options, resolve).on('error', reject));
     expect((await response.toArray()).join('')).toContain('Hello');
+  } finally {
+    await server.close();
+  }
+  expect(textOf(hostsFile)).toBe(LOCALHOST);
+});
+
+test.each([false, true])('the plugin keeps one block over restarts, with middlewareMode %s', async (middlewareMode) => {
+  const hostsFile = scratchFile();
+  const server = await createServer({
+    configFile: false,
+    root: scratchDirectory(),
+    logLevel: 'silent',
+    server: { host: '127.0.0.1', port: 0, middlewareMode, ws: false },
+    plugins: [devHosts(['shop.test'], { hostsFile })],
+  });
+  try {
+    for (let round = 0; round < 2; round++) {
+      await server.restart();
+      expect(textOf(hostsFile).match(/^.* shop\.test$/gm)).toEqual(['127.0.0.1 shop.test', '::1 shop.test']);
+    }
   } finally {
     await server.close();
   }
