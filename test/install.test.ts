@@ -7,6 +7,7 @@ import { needs } from './support/needs.ts';
 import { PROJECT, run, start, until } from './support/processes.ts';
 import { LOCALHOST, scratchDirectory, scratchFile, textOf } from './support/scratch.ts';
 
+const manifest = JSON.parse(textOf(join(PROJECT, 'package.json')));
 const SLOW = { timeout: 300_000 };
 // `npm test` passes its own settings on through variables such as these, which would point back at the checkout.
 const env = {
@@ -115,7 +116,6 @@ parseHosts(createReadStream('hosts'));
 `;
 
 describe('from a tarball', SLOW, () => {
-  const manifest = JSON.parse(textOf(join(PROJECT, 'package.json')));
   let tarball = '';
   let consumer = '';
 
@@ -126,7 +126,7 @@ describe('from a tarball', SLOW, () => {
       join(copy, 'package.json'),
       JSON.stringify({ ...manifest, scripts: { ...manifest.scripts, prepare: undefined } }),
     );
-    const [{ filename }] = JSON.parse(await must(copy, 'npm', ['pack', '--json']));
+    const [{ filename }] = JSON.parse(await must(copy, 'npm', ['pack', '--json', '--ignore-scripts']));
     tarball = join(copy, filename);
     consumer = await install(tarball);
   }, SLOW.timeout);
@@ -252,7 +252,7 @@ describe('from a tarball', SLOW, () => {
 
 test('from a git URL it builds itself and works', SLOW, async (context) => {
   needs(context, 'git', 'time');
-  const sources = ['src', 'docs', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsdown.config.js'];
+  const sources = ['src', 'docs', 'scripts', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsdown.config.js'];
   const repository = copyOfProject(...sources);
   const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false'];
   for (const args of [
@@ -265,9 +265,26 @@ test('from a git URL it builds itself and works', SLOW, async (context) => {
   await expectEveryEntryPointToEdit(await install(`git+${pathToFileURL(repository)}`));
 });
 
+// A pack that is interrupted leaves package.json without it.
+test('package.json has the script that builds an install from git, as postpack writes it', () => {
+  expect(manifest.scripts.postpack).toContain(`"scripts.prepare=${manifest.scripts.prepare}"`);
+});
+
+test.for([
+  ['npm ci in a clone leaves the build to the next script', 'ci', true, false],
+  ['npm ci in a project that links to a clone builds it', 'ci', false, true],
+  ['npm install in a clone builds it', 'install', true, true],
+])('%s', async ([, command, inClone, builds]) => {
+  const clone = dirname(scratchFile('{ "scripts": { "build": "echo built" } }', 'package.json'));
+  const started = { npm_command: command, INIT_CWD: inClone ? clone : dirname(clone) };
+  const printed = await must(clone, process.execPath, [join(PROJECT, 'scripts/prepare.js')], started);
+  expect(printed.includes('built')).toBe(builds);
+});
+
 test('npm start edits a copy, prints the diff and leaves the original', async () => {
   const file = scratchFile();
-  const printed = await must(PROJECT, 'npm', ['start'], { HOSTWRIGHT_FILE: file });
+  // Its build would replace dist/ under the other tests.
+  const printed = await must(PROJECT, 'npm', ['start', '--ignore-scripts'], { HOSTWRIGHT_FILE: file });
   expect(printed).toContain('+127.0.0.1 app.test api.test\n');
   expect(printed).toContain('the copy equals the original');
   expect(textOf(file)).toBe(LOCALHOST);

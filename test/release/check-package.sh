@@ -5,6 +5,13 @@ cd "$(dirname "$0")/../.."
 
 packed=$(mktemp -d)
 trap 'rm -rf "$packed"' EXIT
+cp package.json "$packed/before.json"
 npm pack --silent --pack-destination "$packed"
+# See scripts/prepare.js.
+diff "$packed/before.json" package.json
+if tar -xzOf "$packed"/*.tgz package/package.json | grep '"prepare":'; then
+  echo 'npm would warn about that script when it installs the tarball.' >&2
+  exit 1
+fi
 npx --no -- publint run --strict "$packed"/*.tgz
 npx --no -- attw --no-definitely-typed "$packed"/*.tgz
