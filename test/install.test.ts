@@ -157,14 +157,15 @@ describe('from a tarball', SLOW, () => {
     expect(Object.keys(manifest.peerDependencies).filter((name) => existsSync(join(modules, name)))).toEqual([]);
   });
 
-  test.each([
+  test.for([
     [
       'with',
       USES_THE_TYPES + USES_NODE,
       { lib: ['es2022'], types: ['node'], typeRoots: [join(PROJECT, 'node_modules/@types')] },
     ],
     ['without', USES_THE_TYPES, { lib: ['es2022', 'dom'], types: [] }],
-  ])('the types compile in a strict project %s @types/node', async (_, code, options) => {
+  ])('the types compile in a strict project %s @types/node', async ([nodeTypes, code, options], context) => {
+    if (nodeTypes === 'with') needs(context, 'time');
     const strict = { strict: true, exactOptionalPropertyTypes: true, skipLibCheck: false, skipDefaultLibCheck: true };
     const compilerOptions = { ...strict, ...options, module: 'nodenext', target: 'es2022', noEmit: true };
     writeFileSync(join(consumer, 'use.mts'), code);

@@ -37,9 +37,11 @@ function race(paths, size) {
   return Promise.all(range(8, (writer) => runWriter(job(writer))));
 }
 
-test('8 processes that make 50 updates each keep all 400 names', async () => {
+const UPDATES = THOROUGH ? 50 : 10;
+
+test(`8 processes that make ${UPDATES} updates each keep all 400 names`, async () => {
   const file = scratchFile();
-  await race([file], 1);
+  await race([file], 50 / UPDATES);
   expect(namesIn(file)).toEqual(everyName(8));
   expect(filesBeside(file)).toEqual(['hosts']);
 });

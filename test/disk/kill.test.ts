@@ -21,7 +21,7 @@ vi.setConfig({ testTimeout: 240_000 });
 
 const CHANGES = '^(mkdir|lutimes|write|chmod|fsync|rename|ftruncate|unlink|rmdir) ';
 
-const KILLS = THOROUGH ? 200 : 32;
+const KILLS = THOROUGH ? 200 : 16;
 
 test(`kill -9 at ${KILLS} random moments leaves a whole file with every acknowledged name`, async () => {
   const lane = async (seed) => {

@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HostsDocument } from '../../src/index.ts';
+import { THOROUGH } from '../support/needs.ts';
 
 test('a line is an entry exactly when net.isIP accepts its address', () => {
   const group = fc.constantFrom(
@@ -33,5 +34,5 @@ test('a line is an entry exactly when net.isIP accepts its address', () => {
   const property = fc.property(address, (ip) => {
     expect(HostsDocument.parse(`${ip} a.test\n`).entries().length, ip).toBe(isIP(ip) ? 1 : 0);
   });
-  fc.assert(property, { seed: 6, numRuns: 10_000 });
+  fc.assert(property, { seed: 6, numRuns: THOROUGH ? 10_000 : 2500 });
 });

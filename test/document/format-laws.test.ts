@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HostsDocument } from '../../src/index.ts';
+import { THOROUGH } from '../support/needs.ts';
 
 const FOREIGN = '# BEGIN x\n10.0.0.2\tb  a a\n\n127.0.0.1  c\n# END x';
 const LONG = 'long '.repeat(60).trim();
@@ -46,7 +47,7 @@ function law(title, check) {
       document.format({ sort: given.sort });
       check({ ...given, document, result: document.toString() });
     });
-    fc.assert(property, { seed: 4, numRuns: 250 });
+    fc.assert(property, { seed: 4, numRuns: THOROUGH ? 250 : 80 });
   });
 }
 

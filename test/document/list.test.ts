@@ -14,7 +14,7 @@ import { isValidName } from '../../src/document/syntax/name.ts';
 import { readList } from '../../src/formats/list.ts';
 import { readRows } from '../../src/formats/read.ts';
 
-const RUNS = { seed: 15, numRuns: process.env.HOSTWRIGHT_TEST_ALL ? 500 : 80 };
+const RUNS = { seed: 15, numRuns: process.env.HOSTWRIGHT_TEST_ALL ? 500 : 40 };
 const often = (value, ...rare) =>
   fc.oneof({ weight: 6, arbitrary: fc.constant(value) }, { weight: 1, arbitrary: fc.constantFrom(...rare) });
 

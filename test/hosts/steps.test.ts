@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Hosts, temporaryHosts } from '../../src/index.ts';
+import { THOROUGH } from '../support/needs.ts';
 import { hostwright } from '../support/processes.ts';
 import { LOCALHOST, scratchFile, textOf } from '../support/scratch.ts';
 import { command, script, sudoMachine } from '../support/sudo-machine.ts';
@@ -245,5 +246,8 @@ test("among any syncs, each undo gives the person's entries before that step and
     await expect(person.undo()).rejects.toMatchObject(NOTHING);
   };
   const moves = fc.array(move, { minLength: 4, maxLength: 10 });
-  await fc.assert(fc.asyncProperty(fc.constantFrom(...contents), moves, law), { seed: 12, numRuns: 25 });
+  await fc.assert(fc.asyncProperty(fc.constantFrom(...contents), moves, law), {
+    seed: 12,
+    numRuns: THOROUGH ? 25 : 10,
+  });
 });

@@ -1,7 +1,12 @@
 // A process that adds names under injected faults, and prints one line of JSON for each batch.
 import { readSync } from 'node:fs';
-import { Hosts } from '../../dist/index.js';
+import { createRequire } from 'node:module';
 import { inject, say } from './faults-inject.js';
+
+// Hundreds of these start, and the CommonJS build loads in half the time. The thorough run takes the ES module.
+const { Hosts } = process.env.HOSTWRIGHT_TEST_ALL
+  ? await import('../../dist/index.js')
+  : createRequire(import.meta.url)('../../dist/index.cjs');
 
 const { options, batches = [['new.test']], faults = [], endless, gated, umask } = JSON.parse(process.argv[2]);
 if (umask !== undefined) process.umask(umask);
