@@ -1,65 +1,22 @@
-// The public API of `hostwright/docker`.
-import type { EventEmitter } from 'eventemitter3';
 import { NAMING_RULES, type NamingOptions, toNaming } from './docker/options.ts';
 import type { DockerBlock } from './docker/plan.ts';
 import { DockerSource } from './docker/source.ts';
-import type { Warning } from './document/edit/operation.ts';
 import { checkOptions } from './document/edit/options.ts';
-import type { HostsError } from './errors.ts';
-import type { HostsOptions } from './hosts/settings.ts';
 import { fileOptions, SYNC_RULES, Target } from './sync/target.ts';
+import type { SyncEvents, SyncOptions, SyncResult, SyncWatcher } from './sync/types.ts';
 import { startWatcher } from './sync/watcher.ts';
 
 export type { DockerBlock } from './docker/plan.ts';
 export { HostsError, type HostsErrorCode } from './errors.ts';
 
 /** Options of `syncDocker` and `watchDocker`. */
-export interface DockerOptions
-  extends NamingOptions,
-    Pick<
-      HostsOptions,
-      | 'hostsFile'
-      | 'sudo'
-      | 'backup'
-      | 'debounceTime'
-      | 'lockTimeout'
-      | 'namesPerLine'
-      | 'atomicWrites'
-      | 'overrideReadOnly'
-    > {
-  /** `false` lets a sync take `localhost` away, and replace entries under a person's heading. Default: `true`. */
-  guard?: boolean | undefined;
-}
-
-/** What a sync did. */
-export interface DockerResult {
-  /** Whether the file was written. */
-  changed: boolean;
-  /** The blocks of the running containers. One that was removed is not among them. */
-  blocks: DockerBlock[];
-  /** What deserves a look, such as a name that a container may not claim. */
-  warnings: Warning[];
-}
-
+export interface DockerOptions extends NamingOptions, SyncOptions {}
+/** What a sync did. It has a block for each Compose project with running containers. */
+export interface DockerResult extends SyncResult<DockerBlock> {}
 /** The events of a `DockerWatcher`. */
-export interface DockerEvents {
-  /** A block was written, or there is a new warning. A warning that lasts comes once. */
-  update: [result: DockerResult];
-  /** The engine went away, or a write failed. The watcher carries on. With no listener, nothing is thrown. */
-  error: [error: HostsError];
-  /** The engine is back. */
-  reconnect: [];
-}
-
+export interface DockerEvents extends SyncEvents<DockerResult> {}
 /** Keeps the blocks in step with the engine, and the process alive, until it is closed. */
-export interface DockerWatcher extends EventEmitter<DockerEvents> {
-  /** The result of the first sync, which came before any listener could. */
-  readonly initial: DockerResult;
-  /** Stops watching, removes its blocks and then all listeners. Rejects if a block could not be removed. */
-  close(): Promise<void>;
-  /** `await using` closes it. */
-  [Symbol.asyncDispose](): Promise<void>;
-}
+export interface DockerWatcher extends SyncWatcher<DockerResult> {}
 
 /**
  * Makes a closed block for each Compose project match its running containers.

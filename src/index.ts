@@ -2,7 +2,6 @@
 export type { Backup } from './disk/backups/backups.ts';
 export type { LayoutOptions } from './document/blocks/layout.ts';
 export type { Problem, ProblemCode } from './document/check/problem.ts';
-export { HostsDocument, type Outcome } from './document/document.ts';
 export type { Change, Changes, ChangeType } from './document/edit/changes.ts';
 export type {
   AddOptions,
@@ -27,6 +26,7 @@ export type {
 export type { Block, Entry } from './document/search/entries.ts';
 export type { Family } from './document/syntax/address.ts';
 export { HostsError, type HostsErrorCode } from './errors.ts';
+export { HostsDocument, type Outcome } from './hosts/document.ts';
 export { Hosts, Hosts as default } from './hosts/hosts.ts';
 export { type Lease, type LeaseOptions, temporaryHosts } from './hosts/lease.ts';
 export type { Preview, UpdateResult } from './hosts/result.ts';

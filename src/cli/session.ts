@@ -1,7 +1,5 @@
 // From flags to a `Hosts`, and from its queue to the screen.
 import { type Entry, listEntries } from '../document/search/entries.ts';
-import { Reader } from '../document/search/reader.ts';
-import { checkSoughtName } from '../document/syntax/name.ts';
 import { invalid } from '../errors.ts';
 import { Hosts } from '../hosts/hosts.ts';
 import { type Contents, readContents } from '../hosts/read.ts';
@@ -44,7 +42,7 @@ export function readFile(flags: ReadFlags): Promise<Contents> {
 /** The entries of the file, or of `--block`: all, or those with a name. */
 export async function readEntries(flags: ReadFlags, name?: string): Promise<Entry[]> {
   const { source, outline } = await readFile(flags);
-  const entries = listEntries(new Reader(source), outline, name === undefined ? undefined : checkSoughtName(name));
+  const entries = listEntries(source, outline, name);
   return flags.block === undefined ? entries : entries.filter(({ block }) => block === flags.block?.trim());
 }
 

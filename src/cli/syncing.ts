@@ -2,7 +2,8 @@
 import type { Warning } from '../document/edit/operation.ts';
 import { invalid } from '../errors.ts';
 import type { Block, Desired, Source } from '../sync/source.ts';
-import { type SyncResult, Target } from '../sync/target.ts';
+import { Target } from '../sync/target.ts';
+import type { SyncResult } from '../sync/types.ts';
 import { startWatcher } from '../sync/watcher.ts';
 import { afterWrite } from './after-write.ts';
 import { FAILED, STOP_SIGNALS } from './exit.ts';

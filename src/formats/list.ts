@@ -4,7 +4,7 @@ import type { CheckedEntry } from '../document/edit/operation.ts';
 import { type List, ListBuilder, type Shaping } from '../document/list/builder.ts';
 import { isPlainEntry, isPlainText } from '../document/list/text.ts';
 import { checkAddress } from '../document/syntax/address.ts';
-import { CR, Cursor, isPlainName, LF } from '../document/syntax/cursor.ts';
+import { CR, Cursor, LF } from '../document/syntax/cursor.ts';
 import { decodeSaved, detectUtf16, fromRaw } from '../document/syntax/encoding.ts';
 import { bareName, plainLine } from './hosts.ts';
 import { MAX_LISTED, readRows } from './read.ts';
@@ -128,7 +128,7 @@ function addLines(
     }
     const nameEnd = end - (text[end - 1] !== LF ? 0 : text[end - 2] === CR ? 2 : 1);
     if (count === 0 && (!enabled || ipStart >= nameEnd) && isPlainText(text, start, end)) continue;
-    if (ip !== undefined && isPlainName(text, start, nameEnd)) {
+    if (ip !== undefined && cursor.isBareName(nameEnd)) {
       if (others) endOthers(start);
       builder.addName(ip, text, start, nameEnd);
       bare++;

@@ -2,7 +2,6 @@ import { EventEmitter } from 'eventemitter3';
 import { type Backup, listBackups } from '../disk/backups/backups.ts';
 import { resolveLinks } from '../disk/target.ts';
 import { readOrNothing } from '../disk/update.ts';
-import type { HostsDocument } from '../document/document.ts';
 import { applyBatch } from '../document/edit/batch.ts';
 import * as calls from '../document/edit/calls.ts';
 import type {
@@ -25,6 +24,7 @@ import type {
 } from '../document/edit/operation.ts';
 import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
 import { type HostsError, invalid, quote } from '../errors.ts';
+import type { HostsDocument } from './document.ts';
 import { Queue } from './queue.ts';
 import type { Preview, UpdateResult } from './result.ts';
 import { createRunner, type HostsEvents } from './runner.ts';
@@ -163,7 +163,7 @@ export class Hosts extends EventEmitter<HostsEvents> {
     try {
       const { bytes } = await readOrNothing(file, create);
       // Loaded here, so that a command that only edits does not pay for the checker.
-      const { HostsDocument } = await import('../document/document.ts');
+      const { HostsDocument } = await import('./document.ts');
       return HostsDocument.parse(bytes, { header, footer, scope, EOL, namesPerLine, joinLocalhost });
     } catch (error) {
       throw batchError(error, 'read', this.#settings);

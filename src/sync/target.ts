@@ -12,6 +12,7 @@ import { type Loan, openLoan, withLoan } from '../hosts/loan.ts';
 import { borrowAhead } from '../hosts/rights.ts';
 import { HOSTS_RULES, type HostsOptions } from '../hosts/settings.ts';
 import type { Block, Desired, Source } from './source.ts';
+import type { SyncResult } from './types.ts';
 
 const { hostsFile, sudo, backup, debounceTime, lockTimeout, namesPerLine, atomicWrites, overrideReadOnly, guard } =
   HOSTS_RULES;
@@ -31,8 +32,6 @@ export const SYNC_RULES = {
 export function fileOptions(given: object): HostsOptions {
   return Object.fromEntries(Object.entries(given).filter(([key]) => Object.hasOwn(SYNC_RULES, key)));
 }
-
-export type SyncResult<B extends Block> = Desired<B> & { changed: boolean };
 
 export class Target<B extends Block> {
   readonly source: Source<B>;

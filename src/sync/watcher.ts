@@ -5,21 +5,16 @@ import type { HostsError } from '../errors.ts';
 import { onFileChange } from './file-changes.ts';
 import { Loop, type Policy } from './loop.ts';
 import type { Block } from './source.ts';
-import { type SyncResult, type Target, unseen } from './target.ts';
+import { type Target, unseen } from './target.ts';
+import type { SyncEvents, SyncResult, SyncWatcher } from './types.ts';
 
 const [RETRY_PAUSE, FIRST_PAUSE, LONGEST_PAUSE] = [100, 250, 5000];
-
-type Emitter<B extends Block> = EventEmitter<{ update: [SyncResult<B>]; error: [HostsError]; reconnect: [] }>;
-type Watcher<B extends Block> = Emitter<B> & { initial: SyncResult<B> } & Record<
-    'close' | typeof Symbol.asyncDispose,
-    () => Promise<void>
-  >;
 
 /** Resolves after the first sync. `afterWrite` follows the writes that change something, and is not tried again. */
 export async function startWatcher<B extends Block>(
   target: Target<B>,
   afterWrite?: () => Promise<unknown>,
-): Promise<Watcher<B>> {
+): Promise<SyncWatcher<SyncResult<B>>> {
   const stop = new AbortController();
   const connection = target.source.watch(stop.signal);
   const loan = target.openLoan();
@@ -35,7 +30,7 @@ export async function startWatcher<B extends Block>(
     throw error;
   });
 
-  const emitter: Emitter<B> = new EventEmitter();
+  const emitter = new EventEmitter<SyncEvents<SyncResult<B>>>();
   // Listeners run apart from the loop, so that one that throws is not taken for a lost source.
   const announce = (changed: boolean, warnings: Warning[]): void => {
     const result = { changed, blocks: loop.written, warnings };

@@ -16,7 +16,7 @@ export const HEADERS = {
   'Cache-Control': 'no-store',
 };
 
-export function refusal(message: string): HostsError {
+function refusal(message: string): HostsError {
   return new HostsError('PERMISSION_DENIED', message);
 }
 

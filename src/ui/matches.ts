@@ -1,28 +1,30 @@
 import type { Outline } from '../document/blocks/outline.ts';
-import { Cursor, type Query } from '../document/search/query.ts';
-import { doubled } from '../document/search/word-index.ts';
+import { type Query, Results } from '../document/search/query.ts';
+import { Rows } from '../document/search/rows.ts';
 import type { Source } from '../document/syntax/source.ts';
 
 /** Where the entries that pass a query start. It reads no further than it is asked to. */
 export class Matches {
-  count = 0;
   isWhole = false;
-  #starts = new Int32Array(1024);
-  readonly #cursor: Cursor;
+  readonly #starts = new Rows(1, 0);
+  readonly #results: Results;
 
   constructor(source: Source, outline: Outline, query: Query) {
-    this.#cursor = new Cursor(source, outline, query);
+    this.#results = new Results(source, outline, query);
+  }
+
+  get count(): number {
+    return this.#starts.length;
   }
 
   findUpTo(count: number): void {
     while (!this.isWhole && this.count < count) {
-      if (this.count === this.#starts.length) this.#starts = doubled(this.#starts);
-      if (this.#cursor.next()) this.#starts[this.count++] = this.#cursor.start;
+      if (this.#results.next()) this.#starts.set(this.#starts.add(), 0, this.#results.start);
       else this.isWhole = true;
     }
   }
 
   slice(offset: number, limit: number): number[] {
-    return Array.from(this.#starts.subarray(offset, Math.min(offset + limit, this.count)));
+    return Array.from({ length: Math.min(limit, this.count - offset) }, (_, at) => this.#starts.get(offset + at, 0));
   }
 }

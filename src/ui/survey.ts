@@ -2,7 +2,7 @@
 import type { Layout } from '../document/blocks/layout.ts';
 import type { Outline, Region } from '../document/blocks/outline.ts';
 import { problemsInPieces } from '../document/check/problems.ts';
-import { Cursor } from '../document/search/query.ts';
+import { Results } from '../document/search/query.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
 import type { Source } from '../document/syntax/source.ts';
 import { ProblemStore } from './problem-store.ts';
@@ -75,9 +75,9 @@ export class Survey {
       blocks.set(region.title, { title: fromRaw(region.title), owner: ownerOf(region), on: 0, off: 0 });
     }
     const all = { on: 0, off: 0 };
-    for (const cursor = new Cursor(source, outline); cursor.next(); ) {
-      const state = cursor.enabled ? 'on' : 'off';
-      const title = outline.at(cursor.start)?.title;
+    for (const results = new Results(source, outline); results.next(); ) {
+      const state = results.enabled ? 'on' : 'off';
+      const title = outline.at(results.start)?.title;
       const block = title === undefined ? undefined : blocks.get(title);
       if (block) block[state]++;
       if (++all[state] % ENTRIES_PER_STEP === 0) yield;

@@ -1,18 +1,18 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PLAIN, toLayout } from '../../src/document/blocks/layout.ts';
-import { HostsDocument } from '../../src/document/document.ts';
 import { applyBatch } from '../../src/document/edit/batch.ts';
 import { checkEntry, recheck } from '../../src/document/edit/calls.ts';
 import { changesBetween } from '../../src/document/edit/changes.ts';
 import { applyList } from '../../src/document/list/apply.ts';
 import { isStale, mergeSteps, unloadStep, Wanted } from '../../src/document/list/steps.ts';
 import { entriesOf, hostsLine } from '../../src/document/list/text.ts';
-import { Cursor, isPlainName } from '../../src/document/syntax/cursor.ts';
+import { Cursor, hashName } from '../../src/document/syntax/cursor.ts';
 import { parseLine } from '../../src/document/syntax/grammar.ts';
 import { isValidName } from '../../src/document/syntax/name.ts';
 import { readList } from '../../src/formats/list.ts';
 import { readRows } from '../../src/formats/read.ts';
+import { HostsDocument } from '../../src/hosts/document.ts';
 
 const RUNS = { seed: 15, numRuns: process.env.HOSTWRIGHT_TEST_ALL ? 500 : 40 };
 const often = (value, ...rare) =>
@@ -173,8 +173,9 @@ test('the cursor reads a line as the grammar does', () => {
         const names = Array.from({ length: cursor.count }, (_, index) => cursor.name(index));
         expect(names).toEqual(parsed?.names ?? []);
         if (names.length > 0) expect([cursor.address, cursor.enabled]).toEqual([parsed.address, parsed.enabled]);
-        for (const one of names)
-          if (isPlainName(Buffer.from(one, 'latin1'), 0, one.length)) expect(isValidName(one)).toBe(true);
+        expect(cursor.hashes.slice(0, cursor.count)).toEqual(names.map(hashName));
+        if (cursor.hasPlainNames) expect(names.filter((one) => !isValidName(one))).toEqual([]);
+        if (cursor.isBareName(cursor.end - 1)) expect(isValidName(cursor.raw().slice(0, -1))).toBe(true);
       }
     }),
     RUNS,

@@ -4,7 +4,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PLAIN } from '../../src/document/blocks/layout.ts';
 import { Outline } from '../../src/document/blocks/outline.ts';
-import { pageOfEntries } from '../../src/document/search/query.ts';
+import { toEntry } from '../../src/document/search/entries.ts';
+import { entriesInPieces } from '../../src/document/search/query.ts';
+import { parseLine } from '../../src/document/syntax/grammar.ts';
 import { Source } from '../../src/document/syntax/source.ts';
 import { Hosts, HostsDocument } from '../../src/index.ts';
 import { scratchFile } from '../support/scratch.ts';
@@ -82,31 +84,31 @@ test('a sweep gives the file, warnings and changes of the general path', async (
   await fc.assert(fc.asyncProperty(anyFile, options, fc.boolean(), batches, law), { ...runs(400), endOnFailure: true });
 });
 
-test('a page holds the entries that pass the query, and their number', () => {
+test('a query gives the entries that the grammar reads and that pass it', () => {
   const query = fc.record({
     text: maybe(oneOf('n1', 'TEST', '0.0', 'note é', '#', ' ', 't\n', '\n', '')),
     enabled: maybe(fc.boolean()),
     family,
     block: maybe(oneOf('dev', 'ci', 'work')),
   });
-  const law = (file, { text = '', ...rest }, offset, limit) => {
-    const passing = HostsDocument.parse(file)
-      .entries()
-      .filter(
-        ({ ip, names, comment = '', enabled, block }) =>
-          [ip, ...names, comment].some((field) => field.toLowerCase().includes(text.toLowerCase())) &&
-          (rest.enabled ?? enabled) === enabled &&
-          (rest.block ?? block) === block &&
-          rest.family !== (ip.includes(':') ? 4 : 6),
-      );
+  const law = (file, { text = '', ...rest }) => {
     const source = new Source(file);
-    expect(pageOfEntries(source, new Outline(source, PLAIN), { text, ...rest }, offset, limit)).toEqual({
-      total: passing.length,
-      entries: passing.slice(offset, offset + limit),
-    });
+    const outline = new Outline(source, PLAIN);
+    const all = [];
+    source.eachLine((raw, start) => all.push([parseLine(raw), all.length + 1, outline.at(start)?.title]));
+    const entries = all.filter(([line]) => line?.count).map((parts) => toEntry(...parts));
+    expect(HostsDocument.parse(file).entries()).toEqual(entries);
+    const passing = entries.filter(
+      ({ ip, names, comment = '', enabled, block }) =>
+        [ip, ...names, comment].some((field) => field.toLowerCase().includes(text.toLowerCase())) &&
+        (rest.enabled ?? enabled) === enabled &&
+        (rest.block ?? block) === block &&
+        rest.family !== (ip.includes(':') ? 4 : 6),
+    );
+    expect([...entriesInPieces(source, outline, { text, ...rest })].flat()).toEqual(passing);
   };
   const file = fc.oneof({ arbitrary: anyFile, weight: 5 }, files({ padded: true }));
-  fc.assert(fc.property(file, query, fc.nat(3), oneOf(2, 1000), law), runs(400));
+  fc.assert(fc.property(file, query, law), runs(400));
 });
 
 test('a name that is switched on at many addresses gets ten warnings, and a count of the rest', async () => {

@@ -100,5 +100,5 @@ test('only platform/ asks which system this is', () => {
     .map((file) => file.replaceAll('\\', '/'))
     .filter((file) => file.endsWith('.ts') && ASKS.test(textOf(join(PROJECT, 'src', file))));
   // `HostsDocument.parse` has no caller of ours to hand it a line end, so it takes Node's.
-  expect(asking.sort()).toEqual(['document/document.ts', 'platform/current.ts', 'platform/wsl.ts']);
+  expect(asking.sort()).toEqual(['platform/current.ts', 'platform/wsl.ts']);
 });

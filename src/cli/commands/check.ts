@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import type { Command } from 'commander';
 import type { Problem } from '../../document/check/problem.ts';
-import type { HostsDocument } from '../../document/document.ts';
 import { attempt, codeOf, HostsError, messageOf } from '../../errors.ts';
+import type { HostsDocument } from '../../hosts/document.ts';
 import { sizeProblem } from '../../hosts/surprises.ts';
 import { FAILED } from '../exit.ts';
 import { examples, hostsFileOf, type ReadFlags, reading } from '../flags.ts';

@@ -10,7 +10,7 @@ export function isLocalhost(name: string): boolean {
   return name.toLowerCase() === 'localhost';
 }
 
-export function isLocalhostAddress(ip: string): boolean {
+function isLocalhostAddress(ip: string): boolean {
   return ip === '127.0.0.1' || addressKey(ip) === '0:0:0:0:0:0:0:1';
 }
 

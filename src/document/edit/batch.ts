@@ -62,7 +62,9 @@ export function applyBatch(
   if (editor.source !== source && after.equals(original)) after = new Pieces([original]);
   const warnings = warningsOf(editor, source, after, edits, options);
   const changes = after.is(original) ? noChanges() : changesOf(editor);
-  for (const type of ['removed', 'enabled', 'disabled'] as const) changes.counts[type] += editor.tally[type];
+  for (const tally of editor.tallies) {
+    for (const type of ['removed', 'enabled', 'disabled'] as const) changes.counts[type] += tally[type];
+  }
   return editedTo(after, { changes, skipped, warnings });
 }
 
@@ -106,7 +108,7 @@ export class Editor {
   /** The text that went and the text that came. What one draft wrote and a later one took back is in both. */
   readonly texts = { old: '', fresh: '' };
   /** The changes that sweeps made, which `texts` leaves out. */
-  readonly tally: Tally = { removed: 0, enabled: 0, disabled: 0 };
+  readonly tallies: Tally[] = [];
   /** How many names the lines at the insertion points have, unless `texts` has other new lines too. */
   appended: number | undefined = 0;
   touchedLocalhost = false;
@@ -171,7 +173,8 @@ export class Editor {
     if (!draft) return this.#content;
     this.#draft = undefined;
     const { source, outline, heading } = draft;
-    const { splices, untallied, eol } = splicesOf(draft, this.tally);
+    const { splices, untallied, eol } = splicesOf(draft);
+    if (draft.marks) this.tallies.push(draft.marks.tally);
     this.#content = source.spliceInPieces(splices, eol);
     if (this.#content.is(source.original)) return this.#content;
 

@@ -60,7 +60,7 @@ export function rawBytesOf(bytes: Buffer): Buffer {
   return utf16 ? textToBytes(decodeUtf16(bytes, utf16)) : bytes;
 }
 
-export function rawOf(bytes: Buffer): string {
+function rawOf(bytes: Buffer): string {
   return rawBytesOf(bytes).toString('latin1');
 }
 

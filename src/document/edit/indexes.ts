@@ -1,7 +1,7 @@
 // Which lines of a draft have a name or an address now. The source knows only what they had.
 import { HashTable } from '../search/hash-table.ts';
 import type { Reader } from '../search/reader.ts';
-import { hashAddress, hashName } from '../search/word-index.ts';
+import { hashName } from '../syntax/cursor.ts';
 import type { Line } from '../syntax/line.ts';
 
 const NONE: readonly Line[] = [];
@@ -11,7 +11,6 @@ export class NameIndex {
   /** The line of each name that is new to the file and has not been asked about since. That is most of a large batch. */
   private readonly newLines: Line[] = [];
   private readonly newNames: HashTable;
-  private readonly hasName = (number: number, key: string): boolean => (this.newLines[number - 1] as Line).has(key);
   /** The lines of every other name that has been found. */
   private readonly byName = new Map<string, readonly Line[]>();
 
@@ -23,10 +22,7 @@ export class NameIndex {
   /** Every entry that has the name, enabled or not, in scope or not. */
   linesOf(key: string): readonly Line[] {
     const known = this.byName.size === 0 ? undefined : this.byName.get(key);
-    const added = known ? 0 : this.newNames.find(hashName(key), key, this.hasName);
-    const lines =
-      known?.filter((line) => line.has(key)) ??
-      (added ? [this.newLines[added - 1] as Line] : this.reader.withName(key));
+    const lines = known?.filter((line) => line.has(key)) ?? this.newLineOf(key) ?? this.reader.withName(key);
     if (!known && lines.length === 0) return NONE;
     this.byName.set(key, lines);
     return lines;
@@ -39,8 +35,16 @@ export class NameIndex {
 
   /** Records that a line gained a name. `others` is what `linesOf` answered just before. */
   note(line: Line, key: string, others: readonly Line[]): void {
-    if (others === NONE) this.newNames.add(hashName(key), this.newLines.push(line));
+    if (others === NONE) this.newLines[this.newNames.add(hashName(key))] = line;
     else this.byName.set(key, [...others.filter((other) => other !== line), line]);
+  }
+
+  private newLineOf(key: string): Line[] | undefined {
+    const { newNames, newLines } = this;
+    for (let number = newNames.first(hashName(key)); number !== -1; number = newNames.next(hashName(key))) {
+      if (newLines[number]?.has(key)) return [newLines[number] as Line];
+    }
+    return undefined;
   }
 }
 
@@ -61,7 +65,6 @@ export class AddressIndex {
   private readonly reader: Reader;
   private readonly all: AddressLines[] = [];
   private readonly table: HashTable;
-  private readonly isAddress = (number: number, address: string): boolean => this.all[number - 1]?.address === address;
   private last: AddressLines | undefined;
 
   constructor(reader: Reader, expected: number) {
@@ -88,13 +91,15 @@ export class AddressIndex {
 
   about(address: string): AddressLines {
     if (this.last?.address === address) return this.last;
-    const hash = hashAddress(address);
-    const number = this.table.find(hash, address, this.isAddress);
-    if (number > 0) this.last = this.all[number - 1] as AddressLines;
-    else {
-      this.last = { address, original: undefined, arrived: NONE as Line[], offset: 0, passed: 0, current: undefined };
-      this.table.add(hash, this.all.push(this.last));
+    const { table, all } = this;
+    const hash = hashName(address);
+    let number = table.first(hash);
+    while (number !== -1 && all[number]?.address !== address) number = table.next(hash);
+    if (number === -1) {
+      number = table.add(hash);
+      all.push({ address, original: undefined, arrived: NONE as Line[], offset: 0, passed: 0, current: undefined });
     }
+    this.last = all[number] as AddressLines;
     return this.last;
   }
 }

@@ -1,17 +1,31 @@
-import { SPACE } from '../syntax/cursor.ts';
+import { WINDOWS_NAMES_PER_LINE } from '../blocks/layout.ts';
+import { type Cursor, SPACE } from '../syntax/cursor.ts';
 import { HASH } from '../syntax/grammar.ts';
 import type { Line } from '../syntax/line.ts';
-import { DISABLED } from '../syntax/sentence.ts';
+import { DISABLED, readsAsSentence } from '../syntax/sentence.ts';
 import type { Source, Splice } from '../syntax/source.ts';
 import type { Changes } from './changes.ts';
 
 export type Tally = Pick<Changes['counts'], 'removed' | 'enabled' | 'disabled'>;
 
 const RUN_BYTES = 64 * 1024;
+// Every resolver reads a line of this size whole.
+const MAX_LINE = 500;
+
+/** Whether the cursor is on an entry that every resolver reads, and that stays one with or without `# ` before it. */
+export function isMarkable(source: Source, cursor: Cursor): boolean {
+  const { bytes, start, end, count, ip } = cursor;
+  if (count === 0 || count > WINDOWS_NAMES_PER_LINE || !cursor.hasPlainNames || end - start > MAX_LINE) return false;
+  // Resolvers skip a line after an indent or a byte-order mark, and one whose address has a zone.
+  if ((bytes[start] as number) <= SPACE || (start > 0 && start === source.start) || ip.includes('%')) return false;
+  return bytes[end - 1] === source.newline && !(cursor.mayBeSentence && readsAsSentence(ip, cursor.names()));
+}
 
 /** Plain entries of the source that go, or that are switched, at one bit each. A line that is loaded takes its mark over. */
 export class Marks {
   readonly action: 'remove' | 'switch';
+  /** The names on the marked lines, by what happens to them. */
+  readonly tally: Tally = { removed: 0, enabled: 0, disabled: 0 };
   private readonly source: Source;
   /** A bit for each offset. Pages that are never touched take no memory. */
   private readonly bits: Int32Array;
@@ -26,47 +40,42 @@ export class Marks {
     return ((this.bits[start >>> 5] as number) & (1 << start)) !== 0;
   }
 
-  add(start: number): void {
+  add({ start, enabled, count }: Cursor): void {
     (this.bits[start >>> 5] as number) |= 1 << start;
+    this.count(enabled, count);
   }
 
   handOver(line: Line): void {
     if (!this.has(line.start)) return;
     (this.bits[line.start >>> 5] as number) &= ~(1 << line.start);
+    this.count(line.enabled, -line.count);
     if (this.action === 'remove') line.gone = true;
     else line.marker = line.enabled ? DISABLED : '';
   }
 
-  /** One splice for each run of marked lines. It counts their names into `tally`. */
-  splices(tally: Tally): Splice[] {
+  /** One splice for each run of marked lines. */
+  splices(): Splice[] {
     const { bytes, newline } = this.source;
-    const switches = this.action === 'switch';
     const text = Buffer.allocUnsafe(2 * RUN_BYTES);
     const splices: Splice[] = [];
     for (let start = this.next(0), at = start; start !== -1; start = at = this.next(at)) {
       let length = 0;
       while (this.has(at) && length < RUN_BYTES) {
-        const enabled = bytes[at] !== HASH;
-        if (enabled) for (let n = 0; n < DISABLED.length; n++) text[length++] = DISABLED.charCodeAt(n);
+        if (bytes[at] !== HASH) for (let n = 0; n < DISABLED.length; n++) text[length++] = DISABLED.charCodeAt(n);
         else for (at++; (bytes[at] as number) <= SPACE; ) at++;
-        // The line is known to be plain, so each word after the first and before a comment is a name.
-        let names = 0;
-        let inComment = false;
-        for (let byte = HASH; byte !== newline; ) {
-          const followsSpace = byte <= SPACE;
-          byte = text[length++] = bytes[at++] as number;
-          if (byte === HASH) inComment = true;
-          else if (followsSpace && byte > SPACE && !inComment) names++;
-        }
-        if (!switches) {
-          tally.removed += names;
-          length = 0;
-        } else if (enabled) tally.disabled += names;
-        else tally.enabled += names;
+        do text[length++] = bytes[at] as number;
+        while (bytes[at++] !== newline);
+        if (this.action === 'remove') length = 0;
       }
       splices.push({ start, end: at, text: text.toString('latin1', 0, length) });
     }
     return splices;
+  }
+
+  private count(wasEnabled: boolean, names: number): void {
+    if (this.action === 'remove') this.tally.removed += names;
+    else if (wasEnabled) this.tally.disabled += names;
+    else this.tally.enabled += names;
   }
 
   private next(from: number): number {

@@ -1,5 +1,6 @@
 // Finds which mapping of an old text became which of a new one. A mapping is a row of integers until it is reported.
-import { NameTable, Rows } from '../search/name-table.ts';
+import { NameTable } from '../search/name-table.ts';
+import { Rows } from '../search/rows.ts';
 import { familyOf } from '../syntax/address.ts';
 import { CR, Cursor, endsWord, LF, SPACE } from '../syntax/cursor.ts';
 import { parseLine } from '../syntax/grammar.ts';

@@ -8,23 +8,21 @@ import { commentText, isBlank, parseLine, parseLoosely } from '../syntax/grammar
 import type { Line } from '../syntax/line.ts';
 import type { Source, Splice } from '../syntax/source.ts';
 import type { Draft } from './draft.ts';
-import type { Tally } from './marks.ts';
 import { insertionPoint } from './placement.ts';
 
 interface Rendered {
   /** In file order. */
   splices: Splice[];
-  /** Those whose changes are not in the tally. */
+  /** Those whose changes are not in the tally of the marks. */
   untallied: Splice[];
   eol: string;
 }
 
-/** The draft's changes. Those to marked lines are counted into `tally`. */
-export function splicesOf(draft: Draft, tally: Tally): Rendered {
+export function splicesOf(draft: Draft): Rendered {
   const { source, outline } = draft;
   const eol = eolFor(source, draft.layout);
   for (const start of draft.toList) draft.lineAt(start);
-  const splices = draft.marks?.splices(tally) ?? [];
+  const splices = draft.marks?.splices() ?? [];
   const shrunk = new Set<Region>();
   let ownChanged = false;
 

@@ -1,12 +1,11 @@
 // An operation on a pattern or an address may be about a million lines. A sweep marks the plain ones among them, and
 // loads the others for the verb.
-import { Scanner } from '../search/scanner.ts';
-import { addressKey } from '../syntax/address.ts';
-import { parseLine } from '../syntax/grammar.ts';
+import { addressKey, familyOf } from '../syntax/address.ts';
+import type { Cursor } from '../syntax/cursor.ts';
 import { MAX_LISTED } from './changes.ts';
 import { findContested } from './contested.ts';
 import type { Draft } from './draft.ts';
-import { Marks } from './marks.ts';
+import { isMarkable, Marks } from './marks.ts';
 import type { Edit, Flip } from './operation.ts';
 import { matchesName } from './select.ts';
 import type { Verdict } from './verbs/lines.ts';
@@ -65,17 +64,16 @@ function sweep(draft: Draft, { pattern, ip, family, disabled, flip }: Target): {
   const { bodyStart = 0, bodyEnd = 0 } = draft.outline.own ?? {};
   const [from, to] = draft.layout.scope === 'block' ? [bodyStart, bodyEnd] : [source.start, source.end];
   const address = ip === undefined ? undefined : (addressKey(ip) as string);
-  const ipv4 = address === undefined ? undefined : Scanner.numberOf(address);
-  const accepts = (name: string): boolean => !pattern || matchesName(pattern, name);
-  /** How many names of a plain entry the operation is about. */
-  const selectedIn = (entry: Scanner): number => {
+  /** How many names of a line the operation is about. */
+  const selectedIn = (entry: Cursor): number => {
     if (entry.start < from || entry.start >= to || (!disabled && !entry.enabled)) return 0;
-    if (address !== undefined && !entry.isAt(address, ipv4)) return 0;
-    if (family !== undefined && (entry.ipv6 === undefined ? 4 : 6) !== family) return 0;
+    if (address !== undefined && entry.address !== address) return 0;
+    if (family !== undefined && familyOf(entry.address) !== family) return 0;
     if (!pattern) return entry.count;
+    const isLowerCase = entry.hasPlainNames && !entry.hasCapitals;
     let count = 0;
     for (let index = 0; index < entry.count; index++) {
-      if (entry.hasCapitals ? accepts(entry.name(index)) : pattern.test(entry.name(index))) count++;
+      if (isLowerCase ? pattern.test(entry.name(index)) : matchesName(pattern, entry.name(index))) count++;
     }
     return count;
   };
@@ -84,30 +82,25 @@ function sweep(draft: Draft, { pattern, ip, family, disabled, flip }: Target): {
 
   draft.marks ??= new Marks(source, flip ? 'switch' : 'remove');
   const { marks } = draft;
-  const scanner = new Scanner(source);
   const result = { found: false, changed: false };
   const listed = { on: 0, off: 0 };
   const first = address === undefined ? from : draft.finder.nextWithAddress(address, from, to);
-  for (let start = first; start !== -1 && start < to; start = scanner.end) {
-    if (!scanner.read(start)) {
-      const line = parseLine(scanner.raw(start, scanner.end));
-      if (line && (address ?? line.address) === line.address && (!pattern || line.names.some(accepts))) {
-        draft.lineAt(start);
-      }
-      continue;
-    }
-    const count = selectedIn(scanner);
+  for (const cursor = source.cursor(first === -1 ? to : first, to); cursor.next(); ) {
+    const { start, enabled } = cursor;
+    const count = selectedIn(cursor);
+    // An address with no name goes with the other lines of that address.
+    if (cursor.count === 0 && cursor.address !== '' && !pattern) draft.lineAt(start);
     if (count === 0 || loaded.has(start) || (!flip && marks.has(start))) continue;
-    if (count < scanner.count || isContested?.(scanner)) {
+    if (count < cursor.count || !isMarkable(source, cursor) || isContested?.(cursor)) {
       draft.lineAt(start);
       continue;
     }
     result.found = true;
-    if (marks.has(start) || flip?.type === (scanner.enabled ? 'enable' : 'disable')) continue;
+    if (marks.has(start) || flip?.type === (enabled ? 'enable' : 'disable')) continue;
     result.changed = true;
-    marks.add(start);
+    marks.add(cursor);
     // The changes that a result lists are read from loaded lines.
-    if ((scanner.enabled ? listed.on++ : listed.off++) < MAX_LISTED) draft.toList.push(start);
+    if ((enabled ? listed.on++ : listed.off++) < MAX_LISTED) draft.toList.push(start);
   }
   return result;
 }

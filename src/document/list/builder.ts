@@ -54,7 +54,7 @@ export class ListBuilder {
     this.added(cursor.enabled ? cursor.address : undefined, cursor.count, hasStockName(cursor));
   }
 
-  /** The address must be valid, and the name must have passed `isPlainName`. */
+  /** The address must be valid, and the name must have passed `isBareName`. */
   addName(ip: string, bytes: Buffer, start: number, end: number): void {
     const { writer } = this;
     writer.write(ip);

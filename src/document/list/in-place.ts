@@ -23,14 +23,13 @@ export interface Rewritten {
 
 export function rewriteInPlace(draft: Draft, text: Buffer): Rewritten {
   const { source } = draft;
-  const lines = (): Cursor => new Cursor(source.bytes, source.start, source.end, source.newline);
   const listing = new Listing(text);
-  markInvolved(listing, lines());
+  markInvolved(listing, source.cursor());
   const written = new Writer(source.end + (source.end >> 1));
   written.copy(source.bytes, 0, source.start);
   const met = { moved: 0, enabled: 0 };
   const done = { moved: 0, enabled: 0 };
-  for (const cursor = lines(); cursor.next(); ) {
+  for (const cursor = source.cursor(); cursor.next(); ) {
     const ip = listedAddress(cursor, listing);
     const change = ip === undefined ? undefined : changeOf(draft, cursor, listing);
     // The first changes are reported by name, and bring the warnings about the file.

@@ -6,7 +6,8 @@ import { keeperOf } from '../blocks/ownership.ts';
 import type { Draft } from '../edit/draft.ts';
 import { followsByteOrderMark } from '../edit/placement.ts';
 import { MUSL_LINE_BYTES } from '../edit/wishes.ts';
-import { NameTable, Rows } from '../search/name-table.ts';
+import { NameTable } from '../search/name-table.ts';
+import { Rows } from '../search/rows.ts';
 import { familyOf } from '../syntax/address.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import { hasStockName, NOWHERE, NOWHERE_6 } from './stock.ts';
@@ -61,7 +62,7 @@ export class Listing {
     const { source, outline } = draft;
     let region: Region | undefined;
     let lasts = true;
-    for (const cursor = new Cursor(source.bytes, from, to, source.newline); cursor.next(); ) {
+    for (const cursor = source.cursor(from, to); cursor.next(); ) {
       const { start, end, count } = cursor;
       if (count > 0) this.use(this.numberOf(cursor));
       for (let index = 0; index < count; index++) {

@@ -5,7 +5,7 @@ import { eolFor } from '../edit/render.ts';
 import type { Packed } from './packed.ts';
 
 /** A list may have a million entries that change nothing. */
-export const MAX_SKIPPED = 100;
+const MAX_SKIPPED = 100;
 
 /** One list on its way into a draft. */
 export class Run {

@@ -17,10 +17,9 @@ export function hostsLine(entry: { ip: string; names: readonly string[]; enabled
 
 /** The entry on the cursor's line. */
 export function entryAt(cursor: Cursor): CheckedEntry {
-  const { ip, enabled, count, commentAt, bytes, end } = cursor;
-  const comment = commentAt === -1 ? '' : fromRaw(trimSpace(bytes.toString('latin1', commentAt + 1, end)));
-  const names = count === 1 ? [cursor.name(0)] : Array.from({ length: count }, (_, index) => cursor.name(index));
-  return { ip, names, enabled, comment: comment || undefined };
+  const { ip, enabled, commentAt } = cursor;
+  const comment = commentAt === -1 ? '' : fromRaw(trimSpace(cursor.raw(commentAt + 1)));
+  return { ip, names: cursor.count > 0 ? cursor.names() : [], enabled, comment: comment || undefined };
 }
 
 export function entriesOf(text: Buffer): CheckedEntry[] {
@@ -32,7 +31,7 @@ export function entriesOf(text: Buffer): CheckedEntry[] {
 /** Whether the cursor is on an entry that would pass every check as it is. */
 export function isPlainEntry(cursor: Cursor): boolean {
   const { count, commentAt, start, end, bytes } = cursor;
-  if (count === 0 || !cursor.hasPlainNames()) return false;
+  if (count === 0 || !cursor.hasPlainNames) return false;
   return commentAt === -1 || (end - start <= SHORT_LINE && isPlainText(bytes, commentAt, end));
 }
 

@@ -4,7 +4,6 @@ import { MAX_LISTED } from '../edit/changes.ts';
 import type { Draft } from '../edit/draft.ts';
 import type { ListEdit } from '../edit/operation.ts';
 import { Cursor } from '../syntax/cursor.ts';
-import type { Source } from '../syntax/source.ts';
 import { isInScope, type Listing, MARKED, SEEN } from './listing.ts';
 import type { Run } from './run.ts';
 import { unloadStep } from './steps.ts';
@@ -27,7 +26,7 @@ export function thin(draft: Draft, listing: Listing): { bytes: Buffer; removed: 
     if (heldNames > 0) kept.copy(source.bytes, heldStart, heldEnd);
     heldNames = 0;
   };
-  for (const cursor = cursorOn(source); cursor.next(); ) {
+  for (const cursor = source.cursor(); cursor.next(); ) {
     const goes = mayCut && isInScope(draft, cursor.start) && goesWhole(cursor, listing);
     // The first changes are reported by name.
     if (goes && ++going > MAX_LISTED && inRun) {
@@ -43,7 +42,7 @@ export function thin(draft: Draft, listing: Listing): { bytes: Buffer; removed: 
   }
   release();
   const bytes = kept.bytes();
-  for (const cursor = new Cursor(bytes, source.start, bytes.length, source.newline); cursor.next(); ) {
+  for (const cursor = source.cursor(); cursor.next(); ) {
     mark(cursor, listing);
   }
   return { bytes: removed === 0 ? source.original : bytes, removed };
@@ -71,7 +70,7 @@ function markOutside(draft: Draft, listing: Listing): void {
   const { source } = draft;
   const { bodyStart = source.end, bodyEnd = source.end } = draft.outline.own ?? {};
   let found = false;
-  for (const cursor of [cursorOn(source, source.start, bodyStart), cursorOn(source, bodyEnd)]) {
+  for (const cursor of [source.cursor(source.start, bodyStart), source.cursor(bodyEnd)]) {
     while (cursor.next()) found = mark(cursor, listing) || found;
   }
   for (const cursor = new Cursor(listing.text); found && cursor.next(); ) {
@@ -87,8 +86,4 @@ function mark(cursor: Cursor, listing: Listing): boolean {
     found ||= name !== -1;
   }
   return found;
-}
-
-function cursorOn(source: Source, from = source.start, to = source.end): Cursor {
-  return new Cursor(source.bytes, from, to, source.newline);
 }

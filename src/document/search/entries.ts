@@ -1,26 +1,13 @@
 import { hasClosingLine, type Outline } from '../blocks/outline.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { inlineComment, parseLine } from '../syntax/grammar.ts';
+import { inlineComment } from '../syntax/grammar.ts';
 import type { Line } from '../syntax/line.ts';
-import { keysFor } from '../syntax/name.ts';
+import { checkSoughtName, keysFor } from '../syntax/name.ts';
 import type { Source } from '../syntax/source.ts';
-import type { Reader } from './reader.ts';
+import { type Entry, entriesInPieces } from './query.ts';
+import { Reader } from './reader.ts';
 
-/** A line that maps names to an address. */
-export interface Entry {
-  /** The address, as it is spelled. */
-  ip: string;
-  /** The names, in order. */
-  names: string[];
-  /** `false` if it is commented out. */
-  enabled: boolean;
-  /** The comment at the end of the line, without `#`. */
-  comment?: string;
-  /** The title of the block that holds it. */
-  block?: string;
-  /** From 1. */
-  line: number;
-}
+export type { Entry };
 
 /** A run of lines that one tool or script manages. */
 export interface Block {
@@ -49,19 +36,11 @@ export function toEntry(parsed: Line, line: number, block?: string): Entry {
 }
 
 /** All entries, or those with a name. */
-export function listEntries(reader: Reader, outline: Outline, name?: string): Entry[] {
-  const entryOf = (line: Line, start: number, number: number): Entry => toEntry(line, number, outline.at(start)?.title);
-  const lineOf = reader.source.lineCounter();
-  if (name !== undefined)
-    return reader.withAnyOf(keysFor(name)).map((line) => entryOf(line, line.start, lineOf(line.start)));
-  const entries: Entry[] = [];
-  let number = 0;
-  reader.source.eachLine((raw, start) => {
-    number++;
-    const line = parseLine(raw);
-    if (line && line.count > 0) entries.push(entryOf(line, start, number));
-  });
-  return entries;
+export function listEntries(source: Source, outline: Outline, name?: string): Entry[] {
+  if (name === undefined) return [...entriesInPieces(source, outline)].flat();
+  const lineOf = source.lineCounter();
+  const lines = new Reader(source).withAnyOf(keysFor(checkSoughtName(name)));
+  return lines.map((line) => toEntry(line, lineOf(line.start), outline.at(line.start)?.title));
 }
 
 export function listBlocks(source: Source, outline: Outline): Block[] {

@@ -1,7 +1,7 @@
 import { familyOf } from '../syntax/address.ts';
 import type { Source } from '../syntax/source.ts';
 import { MIN_SAMPLED, Sampler } from './sampler.ts';
-import { hashAddress, hashName, WordIndex } from './word-index.ts';
+import { WordIndex } from './word-index.ts';
 
 // Building the index costs about as much as this many searches of the whole file.
 const SEARCHES_BEFORE_INDEX = 6;
@@ -37,7 +37,7 @@ export class Finder {
   /** The start of the first such line between two line boundaries, or -1. */
   nextWithName(key: string, from: number, to: number): number {
     if (from >= to) return -1;
-    if (this.budget <= 0) return this.lookUp(hashName(key), from, to);
+    if (this.budget <= 0) return this.lookUp(key, from, to);
     if (key.length >= MIN_SAMPLED) return this.sample(key, from, to);
     return this.search(
       this.patternFor(` ${key}`, () => `[\\t-\\r ]${literal(key)}${END_OF_WORD}`),
@@ -48,7 +48,7 @@ export class Finder {
 
   nextWithAddress(key: string, from: number, to: number): number {
     if (from >= to) return -1;
-    if (this.budget <= 0) return this.lookUp(hashAddress(key), from, to);
+    if (this.budget <= 0) return this.lookUp(key, from, to);
     if (familyOf(key) === 4) return this.sample(key, from, to);
     // IPv6 has many spellings, but each has two colons at most four digits apart.
     return this.search(
@@ -91,9 +91,9 @@ export class Finder {
     return -1;
   }
 
-  private lookUp(hash: number, from: number, to: number): number {
+  private lookUp(key: string, from: number, to: number): number {
     this.index ??= new WordIndex(this.source);
-    const start = this.index.next(hash, from);
+    const start = this.index.next(key, from);
     return start < to ? start : -1;
   }
 }

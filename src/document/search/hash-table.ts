@@ -1,28 +1,37 @@
 /**
- * Numbers from 1, by a 32-bit hash that the caller already has. It stores no keys, so the caller checks what it finds.
- * For a hundred thousand new strings a `Map` takes three times as long, and it holds 2 ** 24 at most.
+ * Numbers things from 0, and finds them by a hash that the caller already has. It stores no keys, so the caller checks
+ * what it finds. For a hundred thousand new strings a `Map` takes three times as long, and it holds 2 ** 24 at most.
  */
 export class HashTable {
   private size = 0;
-  /** Pairs of a hash and a number. At most half of them are in use. */
+  /** Pairs of a hash and a number plus one. At most three quarters are in use. */
   private slots: Int32Array;
+  private at = 0;
 
   constructor(expected: number) {
-    this.slots = new Int32Array(2 ** (34 - Math.clz32(expected + 8)));
+    this.slots = new Int32Array(2 ** (33 - Math.clz32(8 + 1.4 * expected)));
   }
 
-  add(hash: number, number: number): void {
-    if (4 * this.size++ >= this.slots.length) this.grow();
-    this.place(hash, number);
+  add(hash: number): number {
+    if (8 * this.size >= 3 * this.slots.length) this.grow();
+    this.place(hash, ++this.size);
+    return this.size - 1;
   }
 
-  /** The first number with this hash for which `matches(number, key)` holds, or 0. */
-  find(hash: number, key: string, matches: (number: number, key: string) => boolean): number {
+  /** The first number with this hash, or -1. */
+  first(hash: number): number {
+    this.at = this.home(hash) - 2;
+    return this.next(hash);
+  }
+
+  /** The one after that which was last found. */
+  next(hash: number): number {
     const { slots } = this;
-    for (let at = this.home(hash); slots[at + 1] !== 0; at = (at + 2) & (slots.length - 1)) {
-      if (slots[at] === hash && matches(slots[at + 1] as number, key)) return slots[at + 1] as number;
-    }
-    return 0;
+    let { at } = this;
+    do at = (at + 2) & (slots.length - 1);
+    while (slots[at + 1] !== 0 && slots[at] !== hash);
+    this.at = at;
+    return (slots[at + 1] as number) - 1;
   }
 
   private home(hash: number): number {

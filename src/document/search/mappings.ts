@@ -1,9 +1,10 @@
 import { addressKey, type Family, familyOf } from '../syntax/address.ts';
+import { hashName } from '../syntax/cursor.ts';
 import type { Line } from '../syntax/line.ts';
 import { nameKey } from '../syntax/name.ts';
 import type { Source } from '../syntax/source.ts';
 import { HashTable } from './hash-table.ts';
-import { doubled, hashName } from './word-index.ts';
+import { Rows } from './rows.ts';
 
 /** A line that has been read. `place` is whatever the caller knows it by. */
 export interface Sighting {
@@ -27,10 +28,8 @@ const [NAME, NAME_END, IP, IP_END, PLACE, SCOPE, FIELDS] = [0, 1, 2, 3, 4, 5, 6]
 /** The mappings read so far, as offsets in typed arrays. */
 export class Mappings {
   private readonly source: Source;
-  private records = new Int32Array(256 * FIELDS);
-  /** Where each record starts, by hash. None starts at 0. */
+  private readonly records = new Rows(FIELDS, 0);
   private readonly table = new HashTable(256);
-  private used = FIELDS;
   private readonly current = new Int32Array(FIELDS);
 
   constructor(source: Source) {
@@ -77,24 +76,22 @@ export class Mappings {
   }
 
   private find(key: string, hash: number, accepts: (other: Sighting) => boolean): Sighting | undefined {
-    const { source, records } = this;
-    let other: Sighting | undefined;
-    const matches = (record: number): boolean => {
-      const field = (index: number): number => records[record + index] as number;
-      if (nameKey(source.raw(field(NAME), field(NAME_END))) !== key) return false;
-      other = { ip: source.raw(field(IP), field(IP_END)), place: field(PLACE), scope: field(SCOPE) };
-      return accepts(other);
-    };
-    return this.table.find(hash, key, matches) === 0 ? undefined : other;
+    const { source, records, table } = this;
+    for (let record = table.first(hash); record !== -1; record = table.next(hash)) {
+      const field = (index: number): number => records.get(record, index);
+      if (nameKey(source.raw(field(NAME), field(NAME_END))) !== key) continue;
+      const other = { ip: source.raw(field(IP), field(IP_END)), place: field(PLACE), scope: field(SCOPE) };
+      if (accepts(other)) return other;
+    }
+    return undefined;
   }
 
   private findOrFile(key: string, hash: number, accepts: (other: Sighting) => boolean): Sighting | undefined {
     const found = this.find(key, hash, accepts);
     if (found) return found;
-    if (this.used === this.records.length) this.records = doubled(this.records);
-    this.records.set(this.current, this.used);
-    this.table.add(hash, this.used);
-    this.used += FIELDS;
+    const record = this.records.add();
+    for (let field = 0; field < FIELDS; field++) this.records.set(record, field, this.current[field] as number);
+    this.table.add(hash);
     return undefined;
   }
 }

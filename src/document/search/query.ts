@@ -1,13 +1,27 @@
 // Reads the entries of a file of any size. Only those that are handed out become objects.
 import type { Outline } from '../blocks/outline.ts';
 import { type Family, familyOf } from '../syntax/address.ts';
+import type { Cursor } from '../syntax/cursor.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { commentText, parseLine } from '../syntax/grammar.ts';
-import type { Line } from '../syntax/line.ts';
+import { commentText } from '../syntax/grammar.ts';
 import type { Source } from '../syntax/source.ts';
-import { type Entry, toEntry } from './entries.ts';
 import { literal } from './finder.ts';
-import { Scanner } from './scanner.ts';
+
+/** A line that maps names to an address. */
+export interface Entry {
+  /** The address, as it is spelled. */
+  ip: string;
+  /** The names, in order. */
+  names: string[];
+  /** `false` if it is commented out. */
+  enabled: boolean;
+  /** The comment at the end of the line, without `#`. */
+  comment?: string;
+  /** The title of the block that holds it. */
+  block?: string;
+  /** From 1. */
+  line: number;
+}
 
 /** An entry must pass all that is given. */
 export interface Query {
@@ -19,17 +33,11 @@ export interface Query {
   block?: string | undefined;
 }
 
-export interface Page {
-  /** How many entries pass the query. */
-  total: number;
-  entries: Entry[];
-}
-
 const ENTRIES_PER_PIECE = 512;
 const NOT_ASCII = /[^\0-\x7f]/;
 
 /** Steps through the entries that pass a query, in file order. */
-export class Cursor {
+export class Results {
   /** Where the current entry's line starts. */
   start = 0;
   enabled = false;
@@ -37,7 +45,7 @@ export class Cursor {
   private readonly source: Source;
   private readonly outline: Outline;
   private readonly query: Query;
-  private readonly scanner: Scanner;
+  private readonly cursor: Cursor;
   private readonly lineOf: (offset: number) => number;
   private readonly text: string;
   /** Matches at least the lines that hold the text. */
@@ -46,8 +54,6 @@ export class Cursor {
   private base = 0;
   private from: number;
   private readonly to: number;
-  /** The current entry, unless the scanner has it. */
-  private line: Line | undefined;
   /** The number of the line at `from`, or 0 after a jump. */
   private number = 0;
 
@@ -55,7 +61,7 @@ export class Cursor {
     this.source = source;
     this.outline = outline;
     this.query = query;
-    this.scanner = new Scanner(source);
+    this.cursor = source.cursor();
     this.lineOf = source.lineCounter();
     this.text = query.text?.toLowerCase() ?? '';
     // Other letters have several encodings, and cases that bytes do not show.
@@ -67,53 +73,47 @@ export class Cursor {
 
   /** Moves to the next entry. `false` if there is none. */
   next(): boolean {
-    const { scanner } = this;
+    const { cursor } = this;
     while (this.from < this.to && (this.text === '' || this.skipToHint())) {
-      const start = this.from;
-      const isPlain = scanner.read(start);
-      this.start = start;
-      this.from = scanner.end;
+      cursor.next(this.from);
+      this.start = cursor.start;
+      this.enabled = cursor.enabled;
+      this.from = cursor.end;
       if (this.number > 0) this.number++;
-      this.line = isPlain ? undefined : parseLine(scanner.raw(start, scanner.end));
-      this.enabled = this.line?.enabled ?? scanner.enabled;
-      if ((isPlain || this.line?.count) && this.passes()) return true;
+      if (cursor.count > 0 && this.passes()) return true;
     }
     return false;
   }
 
   entry(): Entry {
-    const { scanner, start } = this;
-    this.number ||= this.lineOf(start) + 1;
-    const block = this.outline.at(start)?.title;
-    if (this.line) return toEntry(this.line, this.number - 1, block);
-    const [ip, names, { enabled }, line] = [this.ip(), scanner.names(), this, this.number - 1];
-    const comment = this.comment();
+    this.number ||= this.lineOf(this.start) + 1;
+    const block = this.outline.at(this.start)?.title;
+    const { ip, enabled } = this.cursor;
+    const [names, comment, line] = [this.names(), this.comment(), this.number - 1];
     if (comment === undefined) {
       return block === undefined ? { ip, names, enabled, line } : { ip, names, enabled, block: fromRaw(block), line };
     }
     return { ip, names, enabled, comment, ...(block !== undefined && { block: fromRaw(block) }), line };
   }
 
-  private ip(): string {
-    return this.line?.ip ?? this.scanner.raw(this.scanner.ipStart, this.scanner.ipEnd);
+  private names(): string[] {
+    return this.cursor.hasPlainNames ? this.cursor.names() : this.cursor.names().map(fromRaw);
   }
 
   private comment(): string | undefined {
-    const { comment, end } = this.scanner;
-    const raw = this.line?.suffix ?? (comment === -1 ? '' : this.scanner.raw(comment, end));
-    return (raw && fromRaw(commentText(raw) ?? '')) || undefined;
+    const { commentAt } = this.cursor;
+    return (commentAt !== -1 && fromRaw(commentText(this.cursor.raw(commentAt)) ?? '')) || undefined;
   }
 
   private passes(): boolean {
     const { enabled, family, block } = this.query;
+    const { ip } = this.cursor;
     if (enabled !== undefined && this.enabled !== enabled) return false;
-    if (family !== undefined && familyOf(this.ip()) !== family) return false;
+    if (family !== undefined && familyOf(ip) !== family) return false;
     if (block !== undefined && fromRaw(this.outline.at(this.start)?.title ?? '') !== block) return false;
     if (this.text === '') return true;
     const holds = (field = ''): boolean => field.toLowerCase().includes(this.text);
-    return (
-      (this.line?.names.map(fromRaw) ?? this.scanner.names()).some(holds) || holds(this.ip()) || holds(this.comment())
-    );
+    return this.names().some(holds) || holds(ip) || holds(this.comment());
   }
 
   private skipToHint(): boolean {
@@ -138,20 +138,11 @@ export class Cursor {
 
 /** The entries that pass, in runs that are cheap to hold. No run is empty. */
 export function* entriesInPieces(source: Source, outline: Outline, query?: Query): Generator<Entry[]> {
-  const cursor = new Cursor(source, outline, query);
+  const results = new Results(source, outline, query);
   for (;;) {
     const piece: Entry[] = [];
-    while (piece.length < ENTRIES_PER_PIECE && cursor.next()) piece.push(cursor.entry());
+    while (piece.length < ENTRIES_PER_PIECE && results.next()) piece.push(results.entry());
     if (piece.length === 0) return;
     yield piece;
   }
-}
-
-/** How many entries pass, and up to `limit` of them after the first `offset`. */
-export function pageOfEntries(source: Source, outline: Outline, query: Query, offset: number, limit: number): Page {
-  const page: Page = { total: 0, entries: [] };
-  for (const cursor = new Cursor(source, outline, query); cursor.next(); page.total++) {
-    if (page.total >= offset && page.entries.length < limit) page.entries.push(cursor.entry());
-  }
-  return page;
 }

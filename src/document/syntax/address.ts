@@ -13,11 +13,11 @@ let lastKey: string | undefined;
 
 /** One spelling for each address value, or `undefined` when the text is no address. */
 export function addressKey(text: string): string | undefined {
-  // A blocklist repeats one address a million times.
-  if (text !== lastText) {
-    lastKey = IPV4.test(text) ? text : ipv6Key(text);
-    lastText = text;
-  }
+  // A blocklist repeats one address a million times, or two in turns.
+  if (text === lastText) return lastKey;
+  if (IPV4.test(text)) return text;
+  lastText = text;
+  lastKey = ipv6Key(text);
   return lastKey;
 }
 

@@ -1,4 +1,4 @@
-// Reads the grammar from bytes, for work on every line of a list. `grammar.ts` has the last word on a doubtful line.
+// Reads the grammar from bytes, for work on every line of a file. `grammar.ts` has the last word on a doubtful line.
 import { addressKey } from './address.ts';
 import { HASH, parseLine } from './grammar.ts';
 import { SAMPLES } from './sentence.ts';
@@ -6,11 +6,27 @@ import { SAMPLES } from './sentence.ts';
 export const LF = 10;
 export const CR = 13;
 export const SPACE = 32;
-const HYPHEN = 45;
-const DOT = 46;
+const COLON = 58;
 const LONGEST_LABEL = 63;
+const LONGEST_NAME = 253;
 const LONGEST_ADDRESS = 80;
+const LARGEST_WINDOW = 64 * 1024;
 const SAMPLE_ADDRESSES = Object.values(SAMPLES);
+
+// The kinds of bytes. `ODD` is also the mark of a name that breaks a rule.
+const DIGIT = 1;
+const LETTER = 2;
+const CAPITAL = 4;
+const HYPHEN = 8;
+const DOT = 16;
+const ODD = 32;
+const END = 64;
+const KINDS = new Uint8Array(256).fill(ODD).fill(END, 9, 14).fill(DIGIT, 48, 58).fill(CAPITAL, 65, 91);
+KINDS.fill(LETTER, 97, 123).fill(LETTER, 95, 96).set([HYPHEN, DOT], 45);
+KINDS[SPACE] = KINDS[HASH] = END;
+
+const SEED = 0x811c9dc5 | 0;
+const PRIME = 0x01000193;
 
 /** Stands on one line at a time, and makes no object or string for it. */
 export class Cursor {
@@ -27,16 +43,18 @@ export class Cursor {
   count = 0;
   readonly starts: number[] = [];
   readonly ends: number[] = [];
-  /** Of each name, blind to letter case. */
+  /** What `hashName` gives for each name. */
   readonly hashes: number[] = [];
   /** The offset of the `#` that ends the names, or -1. */
   commentAt = -1;
 
   private readonly limit: number;
   private readonly newline: number;
-  /** The first word of the last line that was looked at, and its key. A blocklist repeats it on every line. */
-  private word = '';
-  private wordKey: string | undefined;
+  /** The kinds of bytes that any name of the line has, and that all have. */
+  private inAny = 0;
+  private inAll = 0;
+  private window = '';
+  private base = 0;
 
   constructor(bytes: Buffer, from = 0, to = bytes.length, newline = LF) {
     this.bytes = bytes;
@@ -45,38 +63,65 @@ export class Cursor {
     this.newline = newline;
   }
 
-  /** Moves to the next line, if there is one. */
-  next(): boolean {
+  /** Whether all names are valid at a glance. One that is not may still be valid. */
+  get hasPlainNames(): boolean {
+    return (this.inAny & ODD) === 0;
+  }
+
+  /** Full names alone never read as a sentence. */
+  get mayBeSentence(): boolean {
+    return (this.inAny & ODD) !== 0 || (this.count > 1 ? (this.inAll & DOT) === 0 : SAMPLE_ADDRESSES.includes(this.ip));
+  }
+
+  get hasCapitals(): boolean {
+    return (this.inAny & CAPITAL) !== 0;
+  }
+
+  /** Moves to the next line, or to the one that starts at `start`, if there is one. */
+  next(start = this.end): boolean {
     const { bytes, limit, newline } = this;
-    let at = this.end;
-    if (at >= limit) return false;
-    this.start = at;
+    if (start >= limit) return false;
+    this.start = start;
     this.count = 0;
     this.commentAt = -1;
-    at = this.skipSpace(at);
+    let at = this.skipSpace(start);
     this.enabled = bytes[at] !== HASH;
     if (!this.enabled) at = this.skipSpace(at + 1);
     this.ipStart = at;
     at = this.readAddress(at);
-    if (this.wordKey !== undefined) at = this.readNames(at);
+    if (this.address !== '') at = this.readNames(at);
     this.end = at >= limit ? limit : bytes[at] === newline ? at + 1 : bytes.indexOf(newline, at) + 1 || limit;
-    if (!this.enabled && this.count > 0 && !this.isSurelyDisabled() && !parseLine(this.raw())) this.count = 0;
+    if (!this.enabled && this.count > 0 && this.mayBeSentence && !parseLine(this.raw())) this.count = 0;
     return true;
   }
 
-  raw(): string {
-    return this.bytes.toString('latin1', this.start, this.end);
+  /** The line, or a part of it. To cut that from a window is several times as fast as to decode it. */
+  raw(start = this.start, end = this.end): string {
+    if (start < this.base || end > this.base + this.window.length) {
+      const size = Math.min(2 * this.window.length + 256, LARGEST_WINDOW);
+      this.base = start;
+      this.window = this.bytes.toString('latin1', start, Math.max(end, start + size));
+    }
+    return this.window.slice(start - this.base, end - this.base);
   }
 
   name(index: number): string {
-    return this.bytes.toString('latin1', this.starts[index], this.ends[index]);
+    return this.raw(this.starts[index], this.ends[index]);
   }
 
-  hasPlainNames(): boolean {
-    for (let index = 0; index < this.count; index++) {
-      if (!isPlainName(this.bytes, this.starts[index] as number, this.ends[index] as number)) return false;
-    }
-    return true;
+  names(): string[] {
+    const names = [this.name(0)];
+    for (let index = 1; index < this.count; index++) names.push(this.name(index));
+    return names;
+  }
+
+  /** Whether a line that is no entry has one plain name from its start to `end`. */
+  isBareName(end: number): boolean {
+    if (this.count > 0) return false;
+    this.readNames(this.start);
+    const isOne = this.count === 1 && this.starts[0] === this.start && this.ends[0] === end;
+    this.count = 0;
+    return isOne && this.hasPlainNames;
   }
 
   private skipSpace(from: number): number {
@@ -90,76 +135,72 @@ export class Cursor {
   }
 
   private readAddress(from: number): number {
-    const { bytes, limit, word } = this;
+    const { bytes, limit, ip } = this;
+    // A blocklist repeats one address on every line.
     let at = from;
-    while (at - from < word.length && bytes[at] === word.charCodeAt(at - from)) at++;
-    if (at - from === word.length && at < limit && endsWord(bytes[at] as number)) return at;
+    while (at - from < ip.length && bytes[at] === ip.charCodeAt(at - from)) at++;
+    if (at - from === ip.length && at < limit && endsWord(bytes[at] as number)) return at;
     let isAddressLike = true;
     let hasColon = false;
     for (at = from; at < limit && !endsWord(bytes[at] as number); at++) {
-      hasColon ||= bytes[at] === 58;
-      isAddressLike &&= (bytes[at] as number) <= 58;
+      hasColon ||= bytes[at] === COLON;
+      isAddressLike &&= (bytes[at] as number) <= COLON;
     }
-    this.word = (isAddressLike || hasColon) && at - from <= LONGEST_ADDRESS ? bytes.toString('latin1', from, at) : '';
-    this.wordKey = this.word === '' ? undefined : addressKey(this.word);
-    this.ip = this.word;
-    this.address = this.wordKey ?? '';
+    this.ip = (isAddressLike || hasColon) && at - from <= LONGEST_ADDRESS ? this.raw(from, at) : '';
+    this.address = (this.ip && addressKey(this.ip)) ?? '';
     return at;
   }
 
   private readNames(from: number): number {
     const { bytes, limit } = this;
+    this.inAny = 0;
+    this.inAll = DOT;
     for (let at = this.skipSpace(from); ; at = this.skipSpace(at)) {
       const start = at;
-      let hash = 0x811c9dc5 | 0;
+      let hash = SEED;
+      let label = at;
+      let seen = 0;
+      let last = DOT;
       for (; at < limit; at++) {
         const byte = bytes[at] as number;
-        if (byte <= HASH && endsWord(byte)) break;
-        hash = Math.imul(hash ^ (byte | 0x20), 0x01000193);
+        const kind = KINDS[byte] as number;
+        if (kind >= HYPHEN) {
+          if (kind === END) break;
+          if (last === DOT || (kind === DOT && (last === HYPHEN || at - label > LONGEST_LABEL))) seen |= ODD;
+          if (kind === DOT) label = at + 1;
+        }
+        seen |= kind;
+        last = kind;
+        hash = Math.imul(hash ^ (byte | 0x20), PRIME);
       }
       if (at === start) {
         if (at < limit && bytes[at] === HASH) this.commentAt = at;
         return at;
       }
+      const fits = at - label <= LONGEST_LABEL && at - start <= LONGEST_NAME;
+      this.inAny |= fits && last < HYPHEN && (seen & (LETTER | CAPITAL)) !== 0 ? seen : seen | ODD;
+      this.inAll &= seen;
       this.starts[this.count] = start;
       this.ends[this.count] = at;
-      // A small integer needs no box.
       this.hashes[this.count++] = hash >> 1;
     }
-  }
-
-  /** Full names alone never read as a sentence. */
-  private isSurelyDisabled(): boolean {
-    for (let index = 0; index < this.count; index++) {
-      let at = this.starts[index] as number;
-      while (at < (this.ends[index] as number) && this.bytes[at] !== DOT) at++;
-      if (at === this.ends[index]) return false;
-    }
-    return this.hasPlainNames() && !SAMPLE_ADDRESSES.includes(this.ip);
   }
 }
 
 export function endsWord(byte: number): boolean {
-  return byte === SPACE || byte === HASH || (byte >= 9 && byte <= CR);
+  return KINDS[byte] === END;
 }
 
-const [LETTER, DIGIT] = [1, 2];
-const KINDS = new Uint8Array(256).fill(DIGIT, 48, 58).fill(LETTER, 65, 91).fill(LETTER, 95, 96).fill(LETTER, 97, 123);
+let lastKey = '';
+let lastHash = SEED >> 1;
 
-/** Whether a name is valid at a glance. One that is not may still be valid. */
-export function isPlainName(bytes: Buffer, start: number, end: number): boolean {
-  let kinds = 0;
-  let label = start;
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at] as number;
-    const kind = KINDS[byte] as number;
-    kinds |= kind;
-    if (kind !== 0) continue;
-    if (at === label || (byte !== HYPHEN && byte !== DOT)) return false;
-    if (byte === HYPHEN) continue;
-    if (bytes[at - 1] === HYPHEN || at - label > LONGEST_LABEL) return false;
-    label = at + 1;
-  }
-  const fits = end - label <= LONGEST_LABEL && end - start <= 253;
-  return (kinds & LETTER) !== 0 && fits && KINDS[bytes[end - 1] as number] !== 0;
+/** FNV-1a, blind to letter case. It has 31 bits, since a small integer needs no box. */
+export function hashName(key: string): number {
+  // Each table that is asked about a name wants its hash.
+  if (key === lastKey) return lastHash;
+  let hash = SEED;
+  for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ (key.charCodeAt(at) | 0x20), PRIME);
+  lastKey = key;
+  lastHash = hash >> 1;
+  return lastHash;
 }

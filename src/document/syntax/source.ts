@@ -1,11 +1,10 @@
 import { HostsError } from '../../errors.ts';
+import { CR, Cursor, LF } from './cursor.ts';
 import { bytesToText, decodeUtf16, detectUtf16, encodeUtf16, textToBytes, type Utf16 } from './encoding.ts';
 import { Pieces } from './pieces.ts';
 
 const MAX_FILE_BYTES = 512 * 1024 * 1024;
 
-const LF = 10;
-const CR = 13;
 // Small enough for the young generation of the heap, large enough to hide the cost of a call.
 const WINDOW_BYTES = 64 * 1024;
 // A piece costs about as much as copying this many bytes.
@@ -93,6 +92,10 @@ export class Source {
 
   raw(start: number, end: number): string {
     return this.bytes.toString('latin1', start, end);
+  }
+
+  cursor(from = this.start, to = this.end): Cursor {
+    return new Cursor(this.bytes, from, to, this.newline);
   }
 
   /** The end of a run of whole lines from `start` that is cheap to hold as one string. */

@@ -1,12 +1,10 @@
-import { EOL } from 'node:os';
 import { types } from 'node:util';
-import { invalid, quote } from '../errors.ts';
-import { LAYOUT_RULES, type Layout, type LayoutOptions, toLayout } from './blocks/layout.ts';
-import { Outline } from './blocks/outline.ts';
-import type { Problem } from './check/problem.ts';
-import { findProblems } from './check/problems.ts';
-import { Editor } from './edit/batch.ts';
-import * as calls from './edit/calls.ts';
+import { LAYOUT_RULES, type Layout, type LayoutOptions, toLayout } from '../document/blocks/layout.ts';
+import { Outline } from '../document/blocks/outline.ts';
+import type { Problem } from '../document/check/problem.ts';
+import { findProblems } from '../document/check/problems.ts';
+import { Editor } from '../document/edit/batch.ts';
+import * as calls from '../document/edit/calls.ts';
 import type {
   AddOptions,
   Edit,
@@ -22,19 +20,19 @@ import type {
   SetOptions,
   SkipReason,
   SwitchOptions,
-} from './edit/operation.ts';
-import { checkOptions } from './edit/options.ts';
-import { type Block, type Entry, listBlocks, listEntries } from './search/entries.ts';
-import { Reader } from './search/reader.ts';
-import { bytesToText, textToBytes } from './syntax/encoding.ts';
-import { checkSoughtName } from './syntax/name.ts';
-import { Source } from './syntax/source.ts';
+} from '../document/edit/operation.ts';
+import { checkOptions } from '../document/edit/options.ts';
+import { type Block, type Entry, listBlocks, listEntries } from '../document/search/entries.ts';
+import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
+import { Source } from '../document/syntax/source.ts';
+import { invalid, quote } from '../errors.ts';
+import { platform } from '../platform/current.ts';
 
 /** What an editing method of `HostsDocument` did. */
 export type Outcome = { changed: true } | { changed: false; reason: SkipReason };
 
 /**
- * A hosts file in memory. It does no I/O.
+ * A hosts file in memory. It reads and writes no file.
  *
  * The editing methods follow the same rules as those of `Hosts`. Each throws `ERR_INVALID_ARGUMENT` and
  * `ERR_BROKEN_BLOCK`.
@@ -53,7 +51,7 @@ export class HostsDocument {
 
   /** Throws `ERR_NOT_TEXT` and `ERR_TOO_LARGE`. A line that makes no sense is kept, and is no error. */
   static parse(input: string | Uint8Array, options?: LayoutOptions): HostsDocument {
-    const layout = toLayout(checkOptions('HostsDocument.parse()', options, LAYOUT_RULES), EOL);
+    const layout = toLayout(checkOptions('HostsDocument.parse()', options, LAYOUT_RULES), platform().eol);
     if (typeof input !== 'string' && !types.isUint8Array(input)) {
       throw invalid(`HostsDocument.parse() expects a string or bytes, not ${quote(input)}.`);
     }
@@ -119,8 +117,7 @@ export class HostsDocument {
   /** Every entry of the file, or only those with a name, enabled or not, in order. */
   entries(name?: string): Entry[] {
     const source = this.#settled();
-    const sought = name === undefined ? undefined : checkSoughtName(name);
-    return listEntries(new Reader(source), new Outline(source, this.#layout), sought);
+    return listEntries(source, new Outline(source, this.#layout), name);
   }
 
   /** Our closed blocks, other tools' blocks, and the block that `header` names. */
