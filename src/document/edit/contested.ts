@@ -1,6 +1,6 @@
 // Which names may raise a doubt once they are enabled. `Wishes` must see every line of those, and need see no other.
 import { HashTable } from '../search/hash-table.ts';
-import { BYTES_A_NAME } from '../search/rows.ts';
+import { BYTES_A_NAME, Rows } from '../search/rows.ts';
 import type { Cursor } from '../syntax/cursor.ts';
 import type { Draft } from './draft.ts';
 import { isMarkable } from './marks.ts';
@@ -17,8 +17,10 @@ export function findContested(
   const twins = new Map(Object.entries(TWINS).map(([ipv4, ipv6]) => [ipv6, ipv4]));
   const contested = new Set<number>();
   const table = new HashTable(source.end / BYTES_A_NAME);
-  /** Of each name's first line, what its other lines must share: the address, and for a toggle the state. */
-  const firsts: (string | undefined)[] = [];
+  /** Of each name's first line, what its other lines must share: the address, and for a toggle the state. None shares 0. */
+  const firsts = new Rows(1, source.end);
+  const addresses = new Map<string, number>();
+  let [lastAddress, number] = ['', 0];
 
   for (const cursor = source.cursor(); cursor.next(); ) {
     const { start, enabled, address, count, hashes } = cursor;
@@ -26,13 +28,20 @@ export function findContested(
     const selected = isSelected(cursor);
     if (!isOdd && !selected && !enabled && !draft.marks?.has(start)) continue;
     const mayGoOff = !selected && (disableOthers !== undefined || type === 'toggle');
-    const shared = (address.includes(':') && twins.get(address)) || address;
-    const trait = mayGoOff ? undefined : type === 'toggle' && enabled ? `#${shared}` : shared;
+    if (address !== lastAddress) {
+      const shared = twins.get(address) ?? address;
+      [lastAddress, number] = [address, addresses.get(shared) ?? addresses.size + 1];
+      addresses.set(shared, number);
+    }
+    const trait = mayGoOff ? 0 : type === 'toggle' && enabled ? -number : number;
     for (let index = 0; index < count; index++) {
       const hash = hashes[index] as number;
       const first = table.first(hash);
-      if (isOdd || (first !== -1 && (trait === undefined || firsts[first] !== trait))) contested.add(hash);
-      else if (first === -1) firsts[table.add(hash)] = trait;
+      if (isOdd || (first !== -1 && (trait === 0 || firsts.get(first, 0) !== trait))) contested.add(hash);
+      else if (first === -1) {
+        table.add(hash);
+        firsts.set(firsts.add(), 0, trait);
+      }
     }
   }
 

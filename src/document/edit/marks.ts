@@ -17,7 +17,7 @@ export function isMarkable(source: Source, cursor: Cursor): boolean {
   const { bytes, start, end, count, ip } = cursor;
   if (count === 0 || count > WINDOWS_NAMES_PER_LINE || !cursor.hasPlainNames || end - start > MAX_LINE) return false;
   // Resolvers skip a line after an indent or a byte-order mark, and one whose address has a zone.
-  if ((bytes[start] as number) <= SPACE || (start > 0 && start === source.start) || ip.includes('%')) return false;
+  if ((bytes[start] as number) <= SPACE || (start > 0 && start === source.start) || cursor.hasZone) return false;
   return bytes[end - 1] === source.newline && !(cursor.mayBeSentence && readsAsSentence(ip, cursor.names()));
 }
 

@@ -1,7 +1,6 @@
 // Finds which mapping of an old text became which of a new one. A mapping is a row of integers until it is reported.
 import { NameTable } from '../search/name-table.ts';
 import { Rows } from '../search/rows.ts';
-import { familyOf } from '../syntax/address.ts';
 import { CR, Cursor, endsWord, LF, SPACE } from '../syntax/cursor.ts';
 import { parseLine } from '../syntax/grammar.ts';
 import type { Line } from '../syntax/line.ts';
@@ -143,10 +142,10 @@ export class Pairing {
     return row;
   }
 
-  private traitsOf({ address, enabled }: Cursor): number {
+  private traitsOf({ address, family, enabled }: Cursor): number {
     if (address !== this.lastAddress) {
       this.lastAddress = address;
-      this.lastTraits = this.addresses.get(address) ?? 4 * this.addresses.size + (familyOf(address) === 6 ? IPV6 : 0);
+      this.lastTraits = this.addresses.get(address) ?? 4 * this.addresses.size + (family === 6 ? IPV6 : 0);
       this.addresses.set(address, this.lastTraits);
     }
     return this.lastTraits + (enabled ? ENABLED : 0);

@@ -1,6 +1,6 @@
 // An operation on a pattern or an address may be about a million lines. A sweep marks the plain ones among them, and
 // loads the others for the verb.
-import { addressKey, familyOf } from '../syntax/address.ts';
+import { addressKey } from '../syntax/address.ts';
 import type { Cursor } from '../syntax/cursor.ts';
 import { MAX_LISTED } from './changes.ts';
 import { findContested } from './contested.ts';
@@ -68,7 +68,7 @@ function sweep(draft: Draft, { pattern, ip, family, disabled, flip }: Target): {
   const selectedIn = (entry: Cursor): number => {
     if (entry.start < from || entry.start >= to || (!disabled && !entry.enabled)) return 0;
     if (address !== undefined && entry.address !== address) return 0;
-    if (family !== undefined && familyOf(entry.address) !== family) return 0;
+    if (family !== undefined && entry.family !== family) return 0;
     if (!pattern) return entry.count;
     const isLowerCase = entry.hasPlainNames && !entry.hasCapitals;
     let count = 0;

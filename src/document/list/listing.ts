@@ -8,7 +8,6 @@ import { followsByteOrderMark } from '../edit/placement.ts';
 import { MUSL_LINE_BYTES } from '../edit/wishes.ts';
 import { NameTable } from '../search/name-table.ts';
 import { Rows } from '../search/rows.ts';
-import { familyOf } from '../syntax/address.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import { hasStockName, NOWHERE, NOWHERE_6 } from './stock.ts';
 
@@ -143,7 +142,7 @@ export class Listing {
       this.uses.add();
     }
     this.use(this.addressNumber);
-    const isOdd = hasStockName(cursor) || !cursor.enabled || (this.family === 2 && cursor.address.includes('%'));
+    const isOdd = hasStockName(cursor) || !cursor.enabled || cursor.hasZone;
     for (let index = 0; index < cursor.count; index++) {
       const name = this.names.add(cursor, index);
       if (name === facts.length)
@@ -162,11 +161,11 @@ export class Listing {
     return this.numberOf(cursor) === this.facts.get(name, 0) >>> ADDRESS_SHIFT;
   }
 
-  private numberOf({ address }: Cursor): number {
+  private numberOf({ address, family }: Cursor): number {
     if (address !== this.lastAddress) {
       this.lastAddress = address;
       this.addressNumber = this.addresses.get(address) ?? -1;
-      this.family = familyOf(address) === 4 ? 1 : 2;
+      this.family = family === 4 ? 1 : 2;
     }
     return this.addressNumber;
   }

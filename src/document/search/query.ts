@@ -1,6 +1,6 @@
 // Reads the entries of a file of any size. Only those that are handed out become objects.
 import type { Outline } from '../blocks/outline.ts';
-import { type Family, familyOf } from '../syntax/address.ts';
+import type { Family } from '../syntax/address.ts';
 import type { Cursor } from '../syntax/cursor.ts';
 import { fromRaw } from '../syntax/encoding.ts';
 import { commentText } from '../syntax/grammar.ts';
@@ -107,13 +107,12 @@ export class Results {
 
   private passes(): boolean {
     const { enabled, family, block } = this.query;
-    const { ip } = this.cursor;
     if (enabled !== undefined && this.enabled !== enabled) return false;
-    if (family !== undefined && familyOf(ip) !== family) return false;
+    if (family !== undefined && this.cursor.family !== family) return false;
     if (block !== undefined && fromRaw(this.outline.at(this.start)?.title ?? '') !== block) return false;
     if (this.text === '') return true;
     const holds = (field = ''): boolean => field.toLowerCase().includes(this.text);
-    return this.names().some(holds) || holds(ip) || holds(this.comment());
+    return this.names().some(holds) || holds(this.cursor.ip) || holds(this.comment());
   }
 
   private skipToHint(): boolean {

@@ -1,6 +1,7 @@
 // Reads the grammar from bytes, for work on every line of a file. `grammar.ts` has the last word on a doubtful line.
-import { addressKey } from './address.ts';
+import { addressKey, type Family } from './address.ts';
 import { HASH, parseLine } from './grammar.ts';
+import { isValidName } from './name.ts';
 import { SAMPLES } from './sentence.ts';
 
 export const LF = 10;
@@ -8,7 +9,6 @@ export const CR = 13;
 export const SPACE = 32;
 const COLON = 58;
 const LONGEST_LABEL = 63;
-const LONGEST_NAME = 253;
 const LONGEST_ADDRESS = 80;
 const LARGEST_WINDOW = 64 * 1024;
 const SAMPLE_ADDRESSES = Object.values(SAMPLES);
@@ -21,8 +21,12 @@ const HYPHEN = 8;
 const DOT = 16;
 const ODD = 32;
 const END = 64;
-const KINDS = new Uint8Array(256).fill(ODD).fill(END, 9, 14).fill(DIGIT, 48, 58).fill(CAPITAL, 65, 91);
-KINDS.fill(LETTER, 97, 123).fill(LETTER, 95, 96).set([HYPHEN, DOT], 45);
+// The upper byte has the kinds that may not come next.
+const AFTER_DOT = (DOT | HYPHEN) << 8;
+const KINDS = new Uint16Array(256).fill(ODD).fill(END, 9, 14).fill(DIGIT, 48, 58).fill(CAPITAL, 65, 91);
+KINDS.fill(LETTER, 97, 123)
+  .fill(LETTER, 95, 96)
+  .set([HYPHEN | (DOT << 8), DOT | AFTER_DOT], 45);
 KINDS[SPACE] = KINDS[HASH] = END;
 
 const SEED = 0x811c9dc5 | 0;
@@ -37,6 +41,8 @@ export class Cursor {
   /** The address as it is spelled, and its key. Like all that follows, they hold only if the line is an entry. */
   ip = '';
   address = '';
+  family: Family = 4;
+  hasZone = false;
   enabled = true;
   ipStart = 0;
   /** How many names the line has. It is 0 for a line that is no entry. */
@@ -53,6 +59,7 @@ export class Cursor {
   /** The kinds of bytes that any name of the line has, and that all have. */
   private inAny = 0;
   private inAll = 0;
+  private isSample = false;
   private window = '';
   private base = 0;
 
@@ -70,7 +77,7 @@ export class Cursor {
 
   /** Full names alone never read as a sentence. */
   get mayBeSentence(): boolean {
-    return (this.inAny & ODD) !== 0 || (this.count > 1 ? (this.inAll & DOT) === 0 : SAMPLE_ADDRESSES.includes(this.ip));
+    return (this.inAny & ODD) !== 0 || (this.count > 1 ? (this.inAll & DOT) === 0 : this.isSample);
   }
 
   get hasCapitals(): boolean {
@@ -148,28 +155,30 @@ export class Cursor {
     }
     this.ip = (isAddressLike || hasColon) && at - from <= LONGEST_ADDRESS ? this.raw(from, at) : '';
     this.address = (this.ip && addressKey(this.ip)) ?? '';
+    this.family = hasColon ? 6 : 4;
+    this.hasZone = hasColon && this.ip.includes('%');
+    this.isSample = SAMPLE_ADDRESSES.includes(this.ip);
     return at;
   }
 
   private readNames(from: number): number {
     const { bytes, limit } = this;
+    const kinds = KINDS;
     this.inAny = 0;
     this.inAll = DOT;
     for (let at = this.skipSpace(from); ; at = this.skipSpace(at)) {
       const start = at;
       let hash = SEED;
-      let label = at;
       let seen = 0;
-      let last = DOT;
+      let clashes = 0;
+      let last = AFTER_DOT;
+      // It has one branch, since the processor cannot foresee where a dot comes.
       for (; at < limit; at++) {
         const byte = bytes[at] as number;
-        const kind = KINDS[byte] as number;
-        if (kind >= HYPHEN) {
-          if (kind === END) break;
-          if (last === DOT || (kind === DOT && (last === HYPHEN || at - label > LONGEST_LABEL))) seen |= ODD;
-          if (kind === DOT) label = at + 1;
-        }
+        const kind = kinds[byte] as number;
+        if (kind === END) break;
         seen |= kind;
+        clashes |= kind & (last >> 8);
         last = kind;
         hash = Math.imul(hash ^ (byte | 0x20), PRIME);
       }
@@ -177,8 +186,8 @@ export class Cursor {
         if (at < limit && bytes[at] === HASH) this.commentAt = at;
         return at;
       }
-      const fits = at - label <= LONGEST_LABEL && at - start <= LONGEST_NAME;
-      this.inAny |= fits && last < HYPHEN && (seen & (LETTER | CAPITAL)) !== 0 ? seen : seen | ODD;
+      const isPlain = clashes === 0 && last < HYPHEN && (seen & (LETTER | CAPITAL)) !== 0;
+      this.inAny |= isPlain && (at - start <= LONGEST_LABEL || isValidName(this.raw(start, at))) ? seen : seen | ODD;
       this.inAll &= seen;
       this.starts[this.count] = start;
       this.ends[this.count] = at;
