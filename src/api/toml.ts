@@ -1,6 +1,6 @@
 import type fs from 'node:fs';
 import { parse, TomlError } from 'smol-toml';
-import { decodeSaved } from '../document/syntax/encoding.ts';
+import { decodeSaved } from '../document/syntax/saved.ts';
 import { cannot, HostsError } from '../errors.ts';
 import { readSmallFile } from './small-file.ts';
 

@@ -1,6 +1,7 @@
 import Papa from 'papaparse';
+import { fromRawUtf8 } from '../document/syntax/encoding.ts';
 import { invalid, quote } from '../errors.ts';
-import { lineCounter, unreadable } from './decode.ts';
+import { headOf, lineCounter, unreadable } from './decode.ts';
 import { holdsAddress, missingHeader, shapeOf, unpad } from './header.ts';
 import type { Visit } from './row.ts';
 import type { Table } from './table.ts';
@@ -13,16 +14,21 @@ const BLANK = /^([-+:=]{3,})?$/;
 // Words such as "free" or "down" are left to be comments.
 const SWITCHED_OFF = /^(false|no|n|off|0|disabled|inactive|deprecated|falsch|faux|falso)$/i;
 
-export function readCsv(text: string, visit: Visit, table: Table): void {
-  const shape = shapeOf(text, table.choices);
-  if (!shape) throw unreadable(missingHeader(text, table.choices));
-  const { delimiter, columns, hasHeader, start } = shape;
+export function readCsv(raw: string, visit: Visit, table: Table): void {
+  const head = headOf(raw);
+  const shape = shapeOf(head, table.choices);
+  if (!shape) throw unreadable(missingHeader(head, table.choices));
+  const { delimiter, columns, hasHeader } = shape;
+  // The head and the raw text differ in their offsets, but not in their lines.
+  let start = 0;
+  for (let line = lineCounter(`${head}\n`)(shape.start); line > 1; line--)
+    start = raw.indexOf('\n', start) + 1 || raw.length;
   const { titles, fault } = columns;
   if (fault) throw unreadable(fault);
   if (!hasHeader) table.tell('Found no header row, and went by the first row.');
-  const lineOf = lineCounter(text);
+  const lineOf = lineCounter(raw);
   let offset = start;
-  Papa.parse<string[]>(text.slice(start), {
+  Papa.parse<string[]>(raw.slice(start), {
     delimiter,
     newline: '\n',
     // The fast mode holds all lines at once.
@@ -33,7 +39,7 @@ export function readCsv(text: string, visit: Visit, table: Table): void {
       // An open quote swallows the rows below it, so skipping this one would lose them unnoticed.
       if (errors.some(({ code }) => code === 'MissingQuotes'))
         throw unreadable(`Line ${line} has a quote that is never closed.`);
-      const cells = data.map(unpad);
+      const cells = data.map((cell) => unpad(fromRawUtf8(cell)));
       const repeatsHeader = hasHeader && cells.every((cell, at) => cell === titles[at]);
       if (repeatsHeader || cells.every((cell) => BLANK.test(cell))) return;
       if (isComment(cells, columns.at.comment[0] === 0)) {

@@ -1,5 +1,6 @@
-import { CR, LF } from '../document/syntax/cursor.ts';
-import { type Decoded, decodeSaved, detectUtf16 } from '../document/syntax/encoding.ts';
+import { isUtf8 } from 'node:buffer';
+import { fromRawUtf8 } from '../document/syntax/encoding.ts';
+import { decodeSaved, savedLines } from '../document/syntax/saved.ts';
 import { HostsError } from '../errors.ts';
 
 const PACKED: [start: string, kind: string][] = [
@@ -15,29 +16,29 @@ const WEB_PAGE =
 // A server may print a warning or a status above its page.
 const PAGE_BELOW_TEXT = /^[^"]*\n[ \t]*<(!doctype html|html[\s>])/i;
 
+/** Enough to tell the format and find the titles. */
+const HEAD_BYTES = 64 * 1024;
+
+interface Input {
+  /** One character for each byte, with LF line ends. Decoded, one letter beyond Latin-1 would double its memory. */
+  raw: string;
+  /** Whether it has bytes of an unknown code page. */
+  lossy: boolean;
+}
+
 /** Throws `ERR_NOT_TEXT`, and `ERR_BAD_INPUT` for markup. */
-export function decode(bytes: Buffer): Decoded {
+export function decode(bytes: Buffer): Input {
   const start = bytes.toString('latin1', 0, 4);
-  const decoded = decodeSaved(withoutWindowsMarks(bytes));
-  const kind =
-    PACKED.find(([magic]) => start.startsWith(magic))?.[1] ?? (decoded.text.includes('\0') && 'not text, or damaged');
+  const lines = savedLines(bytes);
+  const kind = PACKED.find(([magic]) => start.startsWith(magic))?.[1] ?? (lines.includes(0) && 'not text, or damaged');
   if (kind) throw new HostsError('ERR_NOT_TEXT', `The input is ${kind}. Save it as hosts, JSON or CSV text in UTF-8.`);
   const markup = markupFault(bytes);
   if (markup) throw unreadable(markup);
-  return decoded;
+  return { raw: lines.toString('latin1'), lossy: !isUtf8(lines) };
 }
 
-/** As text, a byte-order mark would double the memory of all that follows, and each CRLF would cost an object. */
-function withoutWindowsMarks(bytes: Buffer): Buffer {
-  if (detectUtf16(bytes)) return bytes;
-  const text = bytes.subarray(bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0);
-  if (!text.includes(CR)) return text;
-  const kept = Buffer.allocUnsafe(text.length);
-  let length = 0;
-  for (let at = 0; at < text.length; at++) {
-    if (text[at] !== CR || text[at + 1] !== LF || text[at - 1] === CR) kept[length++] = text[at] as number;
-  }
-  return kept.subarray(0, length);
+export function headOf(raw: string): string {
+  return fromRawUtf8(raw.slice(0, HEAD_BYTES));
 }
 
 /** Says so if the input is a web page or XML. No line of either counts, even one that looks like an entry. */

@@ -14,7 +14,7 @@ export function foreignSyntax(line: string): string | undefined {
   return name && `${name} syntax, which a hosts file cannot hold. Use the list's version in hosts format.`;
 }
 
-/** The same for a whole text, by its first rule. */
+/** The same for the start of a text, by its first rule. */
 export function foreignList(text: string): string | undefined {
-  return foreignSyntax(/^[ \t]*([^\s#!;].*|! *Title:.*)/m.exec(text.slice(0, 65_536))?.[1] ?? '');
+  return foreignSyntax(/^[ \t]*([^\s#!;].*|! *Title:.*)/m.exec(text)?.[1] ?? '');
 }

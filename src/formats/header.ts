@@ -5,7 +5,8 @@ import { type Choices, type Columns, columnsOf, isComplete, listed } from './col
 import { FOR_BARE_NAMES } from './hosts.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const SEARCHED = 64 * 1024;
+// A row that is not commented out beats any that is.
+const LIVE_ROW = 1_000_000;
 
 interface Shape {
   delimiter: string;
@@ -45,7 +46,7 @@ export function shapeOf(text: string, choices: Choices): Shape | undefined {
     for (const { delimiter, cells } of data.length > 0 ? [] : splits) {
       if (cells.length < 2 && choices.ip === undefined) continue;
       const columns = columnsOf(cells, choices);
-      const score = Object.values(columns.at).flat().length + cells.length + (isComment ? 0 : SEARCHED);
+      const score = Object.values(columns.at).flat().length + cells.length + (isComment ? 0 : LIVE_ROW);
       if (isComplete(columns, choices.ip) && score > (header?.score ?? 0))
         header = { delimiter, columns, hasHeader: true, start: end, isComment, score };
     }
@@ -92,8 +93,7 @@ function columnsOfNames(cells: readonly string[], choices: Choices): Columns | u
   return columnsOf(titles, { name, ...choices });
 }
 
-function* linesOf(text: string): Generator<Line> {
-  const top = text.slice(0, SEARCHED);
+function* linesOf(top: string): Generator<Line> {
   for (let start = 0, count = 0; start < top.length && count < 200; count++) {
     // A title that was wrapped in its cell holds a line break.
     const rest = top.slice(start);

@@ -1,5 +1,5 @@
 import { addressKey, checkAddress } from '../document/syntax/address.ts';
-import { fromRaw, toRaw } from '../document/syntax/encoding.ts';
+import { fromRaw, fromRawUtf8, toRaw } from '../document/syntax/encoding.ts';
 import { inlineComment, parseLine } from '../document/syntax/grammar.ts';
 import { checkName } from '../document/syntax/name.ts';
 import { attempt, invalid, quote } from '../errors.ts';
@@ -14,9 +14,9 @@ const BEFORE_COMMENT = /^[^\w#]*#?[^#]*/;
 
 export const FOR_BARE_NAMES = 'For a list of bare names, use apply with --ip 0.0.0.0.';
 
-export function readHostsText(text: string, visit: Visit): void {
-  eachLine(text, (content, number) => {
-    const plain = plainLine(content);
+export function readHostsText(raw: string, visit: Visit): void {
+  eachLine(raw, (content, number) => {
+    const plain = plainLine(fromRawUtf8(content));
     const line = parseLine(toRaw(plain));
     if (!line && /^\s*(#|$)/.test(plain)) return;
     // The best-known blocklist has this line, which maps no name.

@@ -1,5 +1,6 @@
-// Walks JSON where it stands. `JSON.parse` would hold the whole file as objects, tell no lines, and drop repeated keys.
+// Walks raw JSON where it stands. `JSON.parse` would hold the whole file as objects, tell no lines, and drop repeated keys.
 import { parse, printParseErrorCode, visit } from 'jsonc-parser';
+import { fromRawUtf8 } from '../document/syntax/encoding.ts';
 import { lineCounter, unreadable } from './decode.ts';
 
 const MAX_DEPTH = 32;
@@ -52,7 +53,7 @@ export function* membersOf(text: string, { start: open }: Member): Generator<Mem
 }
 
 export function parsed(text: string, { start, end }: Member): unknown {
-  const source = text.slice(start, end);
+  const source = fromRawUtf8(text.slice(start, end));
   if (text[start] === '"' && source.endsWith('"') && !source.includes('\\')) return source.slice(1, -1);
   try {
     return JSON.parse(source);

@@ -1,3 +1,4 @@
+import { fromRawUtf8, toRaw } from '../document/syntax/encoding.ts';
 import { attempt, invalid, quote } from '../errors.ts';
 import { type Columns, columnsOf, listed } from './columns.ts';
 import { eachLine, lineCounter } from './decode.ts';
@@ -10,12 +11,12 @@ import type { Table } from './table.ts';
 
 const MAX_LAYOUTS = 256;
 
-/** An array, a map, one object, or one object a line. The first three may be wrapped in other objects. */
+/** An array, a map, one object, or one object a line. The first three may be wrapped in other objects. The text is raw. */
 export function readJson(text: string, visit: Visit, table: Table): void {
   const records = new Records(table);
   if (isOneObjectALine(text)) {
     eachLine(text, (content, line) => {
-      if (content.trim() === '') return;
+      if (fromRawUtf8(content).trim() === '') return;
       visit(line, () => {
         if (attempt(() => JSON.parse(content)) === undefined) throw invalid('It is not valid JSON.');
         return records.element(content, rootOf(content), line);
@@ -66,7 +67,7 @@ class Records {
     const value = parsed(text, member);
     let rows: Row[] = [];
     if (typeof value === 'string' && /^\S+[ \t].*$/.test(value)) {
-      readHostsText(value, (_, read) => {
+      readHostsText(toRaw(value), (_, read) => {
         rows = rows.concat(read());
       });
       return rows;

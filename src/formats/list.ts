@@ -4,8 +4,9 @@ import type { CheckedEntry } from '../document/edit/operation.ts';
 import { type List, ListBuilder, type Shaping } from '../document/list/builder.ts';
 import { isPlainEntry, isPlainText } from '../document/list/text.ts';
 import { checkAddress } from '../document/syntax/address.ts';
-import { CR, Cursor, LF } from '../document/syntax/cursor.ts';
-import { decodeSaved, detectUtf16, fromRaw } from '../document/syntax/encoding.ts';
+import { Cursor, LF } from '../document/syntax/cursor.ts';
+import { fromRaw } from '../document/syntax/encoding.ts';
+import { decodeSaved, savedLines } from '../document/syntax/saved.ts';
 import { bareName, plainLine } from './hosts.ts';
 import { MAX_LISTED, readRows } from './read.ts';
 import type { Format } from './row.ts';
@@ -13,6 +14,7 @@ import { titlesNames } from './titles.ts';
 
 // A list of bare names may start with a line or two that is none.
 const LINES_TO_TELL = 5;
+const BYTES_TO_TELL = 64 * 1024;
 
 export interface ListOptions extends Shaping {
   format?: Format | undefined;
@@ -55,8 +57,13 @@ export function readList(input: Buffer, options: ListOptions = {}): ReadList {
     meantEmpty = rows.meantEmpty;
   };
 
-  const text = (format ?? 'hosts') === 'hosts' && !columns?.length ? asLines(input) : undefined;
-  if (text && isHostsText(text, ip !== undefined, format)) {
+  const mayBeHosts = (format ?? 'hosts') === 'hosts' && !columns?.length;
+  // The start nearly always tells, which spares CSV and JSON a copy.
+  const tell = (lines: Buffer): boolean | undefined => isHostsText(lines, ip !== undefined, format);
+  const head = savedLines(input.subarray(0, BYTES_TO_TELL));
+  const isHosts = mayBeHosts && (tell(head.subarray(0, head.lastIndexOf(LF) + 1)) ?? tell(savedLines(input)));
+  const text = isHosts ? savedLines(input) : undefined;
+  if (text && !text.includes(0)) {
     bare = addLines(text, ip, builder, (lines, linesAbove) =>
       // The comment keeps the lines from being taken for the start of a file.
       addRows(Buffer.concat([Buffer.from('#\n'), lines]), 'hosts', linesAbove - 1),
@@ -78,21 +85,11 @@ export function readList(input: Buffer, options: ListOptions = {}): ReadList {
   return { ...list, ...found, looksFailed: (list.count + list.excepted === 0 && !meantEmpty) || isOneWord };
 }
 
-/** The text with no byte-order mark, in an encoding that extends ASCII, and with an LF at the end of each line. */
-function asLines(input: Buffer): Buffer | undefined {
-  const bytes = detectUtf16(input) ? Buffer.from(decodeSaved(input).text) : input;
-  if (bytes.includes(0)) return undefined;
-  const text = bytes.subarray(bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0);
-  for (let at = text.indexOf(CR); at !== -1 && at < text.length; at++) {
-    if (text[at] !== CR || text[at + 1] === LF) continue;
-    return Buffer.from(text.toString('latin1').replace(/\r{1,2}\n|\r/g, '\n'), 'latin1');
-  }
-  return text;
-}
-
-function isHostsText(text: Buffer, takesBareNames: boolean, format: Format | undefined): boolean {
+/** `undefined` if the text ends before it shows. */
+function isHostsText(text: Buffer, takesBareNames: boolean, format: Format | undefined): boolean | undefined {
   const cursor = new Cursor(text);
-  for (let seen = 0; seen < (takesBareNames ? LINES_TO_TELL : 1) && cursor.next(); ) {
+  for (let seen = 0; seen < (takesBareNames ? LINES_TO_TELL : 1); ) {
+    if (!cursor.next()) return undefined;
     if (!cursor.enabled) continue;
     if (isPlainEntry(cursor) && seen === 0) return true;
     const line = plainLine(fromRaw(cursor.raw().slice(0, 1024)));
@@ -126,7 +123,7 @@ function addLines(
       builder.addPlain(cursor);
       continue;
     }
-    const nameEnd = end - (text[end - 1] !== LF ? 0 : text[end - 2] === CR ? 2 : 1);
+    const nameEnd = end - (text[end - 1] === LF ? 1 : 0);
     if (count === 0 && (!enabled || ipStart >= nameEnd) && isPlainText(text, start, end)) continue;
     if (ip !== undefined && cursor.isBareName(nameEnd)) {
       if (others) endOthers(start);

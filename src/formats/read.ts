@@ -3,7 +3,7 @@ import { isValidName } from '../document/syntax/name.ts';
 import { codeOf, HostsError, invalid, messageOf } from '../errors.ts';
 import { type Choices, parseChoices } from './columns.ts';
 import { readCsv } from './csv.ts';
-import { decode, unreadable } from './decode.ts';
+import { decode, headOf, unreadable } from './decode.ts';
 import { foreignList } from './foreign.ts';
 import { shapeOf } from './header.ts';
 import { readHostsText } from './hosts.ts';
@@ -47,12 +47,14 @@ export function readRows<T>(
   { maxRows = Infinity, columns, ip, take }: ReadOptions<T> = {},
 ): Rows<T> {
   const choices: Choices = { ...parseChoices(columns), ip };
-  const { text, lossy } = decode(bytes);
-  if (text.trim() === '') throw unreadable('The input is empty, which is what a failed download or export leaves.');
-  const foreign = format === undefined && foreignList(text);
+  const { raw, lossy } = decode(bytes);
+  const head = headOf(raw);
+  if (head.trim() === '' && !/[!-~]/.test(raw))
+    throw unreadable('The input is empty, which is what a failed download or export leaves.');
+  const foreign = format === undefined && foreignList(head);
   if (foreign) throw unreadable(`The input is in ${foreign}`);
   const rows: Omit<Rows<T>, 'notes' | 'meantEmpty'> = {
-    format: format ?? sniff(text, choices),
+    format: format ?? sniff(head, choices),
     good: [],
     badCount: 0,
     bad: [],
@@ -69,7 +71,7 @@ export function readRows<T>(
   Error.stackTraceLimit = 0;
   try {
     READERS[rows.format](
-      text,
+      raw,
       (line, read) => {
         if (goodCount + rows.badCount >= maxRows) {
           throw new HostsError('ERR_TOO_LARGE', `The input has more than ${maxRows} rows. Split it into parts.`);
@@ -101,7 +103,7 @@ export function readRows<T>(
 function sniff(text: string, choices: Choices): Format {
   if (/^\s*(\[\s*([{[\]/"]|$)|\{|\/[/*])/.test(text.slice(0, 4096))) return 'json';
   // The commas of a comment must not make an entry pass for a row of cells.
-  const first = parseLine(/^[ \t]*[^\s#].*/m.exec(text.slice(0, 65_536))?.[0] ?? '');
+  const first = parseLine(/^[ \t]*[^\s#].*/m.exec(text)?.[0] ?? '');
   if (first?.count && first.names.every(isValidName)) return 'hosts';
   const shape = shapeOf(text, choices);
   // Tabs with no header row are just a hosts file.

@@ -1,7 +1,8 @@
 // Which names may raise a doubt once they are enabled. `Wishes` must see every line of those, and need see no other.
+import { AddressTable } from '../search/address-table.ts';
 import { HashTable } from '../search/hash-table.ts';
 import { BYTES_A_NAME, Rows } from '../search/rows.ts';
-import type { Cursor } from '../syntax/cursor.ts';
+import { type Cursor, cursorAt } from '../syntax/cursor.ts';
 import type { Draft } from './draft.ts';
 import { isMarkable } from './marks.ts';
 import type { Flip } from './operation.ts';
@@ -14,13 +15,12 @@ export function findContested(
   isSelected: (cursor: Cursor) => boolean,
 ): (cursor: Cursor) => boolean {
   const { source, loaded } = draft;
-  const twins = new Map(Object.entries(TWINS).map(([ipv4, ipv6]) => [ipv6, ipv4]));
   const contested = new Set<number>();
   const table = new HashTable(source.end / BYTES_A_NAME);
   /** Of each name's first line, what its other lines must share: the address, and for a toggle the state. None shares 0. */
   const firsts = new Rows(1, source.end);
-  const addresses = new Map<string, number>();
-  let [lastAddress, number] = ['', 0];
+  const addresses = new AddressTable();
+  const twins = new Map(Object.entries(TWINS).map(([ipv4, ipv6]) => [ipv6, addresses.add(cursorAt(ipv4))]));
 
   for (const cursor = source.cursor(); cursor.next(); ) {
     const { start, enabled, address, count, hashes } = cursor;
@@ -28,11 +28,7 @@ export function findContested(
     const selected = isSelected(cursor);
     if (!isOdd && !selected && !enabled && !draft.marks?.has(start)) continue;
     const mayGoOff = !selected && (disableOthers !== undefined || type === 'toggle');
-    if (address !== lastAddress) {
-      const shared = twins.get(address) ?? address;
-      [lastAddress, number] = [address, addresses.get(shared) ?? addresses.size + 1];
-      addresses.set(shared, number);
-    }
+    const number = 1 + ((cursor.family === 6 ? twins.get(address) : undefined) ?? addresses.add(cursor));
     const trait = mayGoOff ? 0 : type === 'toggle' && enabled ? -number : number;
     for (let index = 0; index < count; index++) {
       const hash = hashes[index] as number;

@@ -1,4 +1,5 @@
 // Finds which mapping of an old text became which of a new one. A mapping is a row of integers until it is reported.
+import { AddressTable } from '../search/address-table.ts';
 import { NameTable } from '../search/name-table.ts';
 import { Rows } from '../search/rows.ts';
 import { CR, Cursor, endsWord, LF, SPACE } from '../syntax/cursor.ts';
@@ -24,7 +25,7 @@ const COMMENT = 2;
 const LINK = 3;
 const PIECE = 4;
 
-// The bits of `TRAITS`. Those above them number the address.
+// The bits of `TRAITS`. Those above the first are the number of the address.
 const ENABLED = 1;
 const IPV6 = 2;
 
@@ -46,11 +47,9 @@ export class Pairing {
   /** The first old mapping of each name that may be unpaired. */
   private readonly firsts: Rows;
   private readonly paired: Uint8Array;
-  private readonly addresses = new Map<string, number>();
+  private readonly addresses = new AddressTable();
   /** The lines of reported mappings. One line may hold them all, and a million more. */
   private readonly parsed = new Map<string, Line>();
-  private lastAddress = '';
-  private lastTraits = 0;
 
   /** Of the names that the old text lacks, only the first `listed` are reported one by one. */
   constructor(oldText: Buffer, pieces: readonly Buffer[], listed: number) {
@@ -142,13 +141,8 @@ export class Pairing {
     return row;
   }
 
-  private traitsOf({ address, family, enabled }: Cursor): number {
-    if (address !== this.lastAddress) {
-      this.lastAddress = address;
-      this.lastTraits = this.addresses.get(address) ?? 4 * this.addresses.size + (family === 6 ? IPV6 : 0);
-      this.addresses.set(address, this.lastTraits);
-    }
-    return this.lastTraits + (enabled ? ENABLED : 0);
+  private traitsOf(cursor: Cursor): number {
+    return 2 * this.addresses.add(cursor) + (cursor.enabled ? ENABLED : 0);
   }
 
   private pair(step: number, report: Report): void {

@@ -34,29 +34,33 @@ export function applyList(original: Buffer, layout: Layout, list: ListEdit, opti
   let run = begin(source, list.mode === 'replace' ? asReplace(list) : NO_EDIT);
   /** Changes that were made in the bytes, before the draft. */
   const early = { removed: 0, moved: 0, enabled: 0 };
-  let body: Buffer | undefined;
-  if (list.mode === 'unload') {
+  // Each in a function of its own, so that its tables are garbage before the new file is put together.
+  const unload = (): void => {
     const listing = new Listing(text);
     const thinned = thin(run.draft, listing);
     early.removed = thinned.removed;
     if (early.removed > 0) run = begin(new Source(thinned.bytes), NO_EDIT);
     unloadMarked(run, listing, list);
-  } else {
+  };
+  const merge = (whole: Buffer): void => {
+    let listing = surveyed(run, whole);
+    if (list.mode === 'merge' && listing.doubts > MANY_DOUBTS && run.canPack) {
+      const { bytes, moved, enabled } = rewriteInPlace(run.draft, whole);
+      [early.moved, early.enabled] = [moved, enabled];
+      if (moved + enabled > 0) {
+        run = begin(new Source(bytes), NO_EDIT).following(run);
+        listing = surveyed(run, whole);
+      }
+    }
+    mergeList(run, listing, list);
+  };
+  let body: Buffer | undefined;
+  if (list.mode === 'unload') unload();
+  else {
     const system = systemLinesFor(run, list).map(hostsLine).join('');
     const whole = system === '' ? text : Buffer.concat([Buffer.from(system), text]);
     if (list.mode === 'replace') body = replaceWithList(run, whole, list, listed);
-    else {
-      let listing = surveyed(run, whole);
-      if (list.mode === 'merge' && listing.doubts > MANY_DOUBTS && run.canPack) {
-        const { bytes, moved, enabled } = rewriteInPlace(run.draft, whole);
-        [early.moved, early.enabled] = [moved, enabled];
-        if (moved + enabled > 0) {
-          run = begin(new Source(bytes), NO_EDIT).following(run);
-          listing = surveyed(run, whole);
-        }
-      }
-      mergeList(run, listing, list);
-    }
+    else merge(whole);
   }
 
   const { editor, draft, packed, eol, edits, skipped } = run;

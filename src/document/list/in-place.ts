@@ -64,7 +64,7 @@ function listedAddress(cursor: Cursor, listing: Listing): string | undefined {
   for (let index = 0; index < cursor.count; index++) {
     const name = listing.find(cursor, index);
     if (name === -1 || listing.has(name, DOUBTFUL) || listing.has(name, MARKED)) return undefined;
-    const own = listing.addressOf(name, familyOf(cursor.address));
+    const own = listing.addressOf(name, cursor.family);
     if (own === undefined || (ip ?? own) !== own) return undefined;
     ip = own;
   }

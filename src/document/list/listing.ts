@@ -6,9 +6,10 @@ import { keeperOf } from '../blocks/ownership.ts';
 import type { Draft } from '../edit/draft.ts';
 import { followsByteOrderMark } from '../edit/placement.ts';
 import { MUSL_LINE_BYTES } from '../edit/wishes.ts';
+import { AddressTable } from '../search/address-table.ts';
 import { NameTable } from '../search/name-table.ts';
 import { Rows } from '../search/rows.ts';
-import { Cursor } from '../syntax/cursor.ts';
+import { Cursor, cursorAt } from '../syntax/cursor.ts';
 import { hasStockName, NOWHERE, NOWHERE_6 } from './stock.ts';
 
 // What is known about a name. The bit for IPv6 is twice that for IPv4, and the bits above all these number its address.
@@ -20,6 +21,7 @@ export const SEEN = 32;
 /** For the caller's own use. */
 export const MARKED = 64;
 const ADDRESS_SHIFT = 7;
+const [USES, FIRST_LINE] = [0, 1];
 // To search for so few takes less time than to read every line.
 const FEW_NAMES = 2;
 
@@ -29,14 +31,9 @@ export class Listing {
   doubts = 0;
   private readonly names: NameTable;
   private readonly facts: Rows;
-  /** 0.0.0.0 and `::` are one address here, since a name has both without conflict. */
-  private readonly addresses = new Map([NOWHERE, NOWHERE_6].map((address) => [address, 0]));
-  /** As the list spells them, by number. */
-  private readonly spellings = [NOWHERE];
-  /** By number, how many lines of the list and the file have an address. */
-  private readonly uses = new Rows(1, 0);
-  private lastAddress = '';
-  private addressNumber = -1;
+  private readonly addresses = new AddressTable();
+  /** By an address's number: how many lines of the list and the file have it, and where the list first does. */
+  private readonly places = new Rows(2, 0);
   /** 1 for IPv4 and 2 for IPv6. */
   private family = 1;
 
@@ -44,7 +41,9 @@ export class Listing {
     this.text = text;
     this.names = new NameTable(text);
     this.facts = new Rows(1, text.length);
-    this.uses.add();
+    // It gets number 0, which `::` shares, since a name has both without conflict.
+    this.addresses.add(cursorAt(NOWHERE));
+    this.places.add();
     for (const cursor = new Cursor(text); cursor.next(); ) this.addEntry(cursor);
   }
 
@@ -116,14 +115,17 @@ export class Listing {
 
   /** After a survey of the whole file, whether an entry of the list is all that has its address. */
   isAlone(cursor: Cursor): boolean {
-    return this.uses.get(this.numberOf(cursor), 0) === 1;
+    return this.places.get(this.numberOf(cursor), USES) === 1;
   }
 
   /** The address that the list gives a name that is not doubtful, if it gives one of this family. */
   addressOf(name: number, family: 4 | 6): string | undefined {
     if (!this.has(name, LISTED * (family === 4 ? 1 : 2))) return undefined;
     const number = this.facts.get(name, 0) >>> ADDRESS_SHIFT;
-    return number === 0 && family === 6 ? '::' : this.spellings[number];
+    if (number === 0) return family === 6 ? '::' : NOWHERE;
+    const cursor = new Cursor(this.text, this.places.get(number, FIRST_LINE));
+    cursor.next();
+    return cursor.ip;
   }
 
   /** In place of `survey`: notes that the file has the name in a family, and says whether that was known. */
@@ -136,17 +138,17 @@ export class Listing {
 
   private addEntry(cursor: Cursor): void {
     const { facts } = this;
-    if (this.numberOf(cursor) === -1) {
-      this.addressNumber = this.spellings.push(cursor.ip) - 1;
-      this.addresses.set(cursor.address, this.addressNumber);
-      this.uses.add();
+    let address = this.numberOf(cursor);
+    if (address === -1) {
+      address = this.addresses.add(cursor);
+      while (this.places.length <= address) this.places.add();
+      this.places.set(address, FIRST_LINE, cursor.start);
     }
-    this.use(this.addressNumber);
+    this.use(address);
     const isOdd = hasStockName(cursor) || !cursor.enabled || cursor.hasZone;
     for (let index = 0; index < cursor.count; index++) {
       const name = this.names.add(cursor, index);
-      if (name === facts.length)
-        facts.set(facts.add(), 0, (this.addressNumber << ADDRESS_SHIFT) | (LISTED * this.family));
+      if (name === facts.length) facts.set(facts.add(), 0, (address << ADDRESS_SHIFT) | (LISTED * this.family));
       else if (!this.hasAddress(name, cursor) || this.has(name, LISTED * this.family)) this.set(name, DOUBTFUL);
       else this.set(name, (LISTED * this.family) | (this.names.isSpelledAlike(name, cursor, index) ? 0 : DOUBTFUL));
       if (isOdd) this.set(name, DOUBTFUL);
@@ -154,20 +156,16 @@ export class Listing {
   }
 
   private use(address: number): void {
-    if (address !== -1) this.uses.set(address, 0, this.uses.get(address, 0) + 1);
+    if (address !== -1) this.places.set(address, USES, this.places.get(address, USES) + 1);
   }
 
   private hasAddress(name: number, cursor: Cursor): boolean {
     return this.numberOf(cursor) === this.facts.get(name, 0) >>> ADDRESS_SHIFT;
   }
 
-  private numberOf({ address, family }: Cursor): number {
-    if (address !== this.lastAddress) {
-      this.lastAddress = address;
-      this.addressNumber = this.addresses.get(address) ?? -1;
-      this.family = family === 4 ? 1 : 2;
-    }
-    return this.addressNumber;
+  private numberOf(cursor: Cursor): number {
+    this.family = cursor.family === 4 ? 1 : 2;
+    return cursor.family === 6 && cursor.address === NOWHERE_6 ? 0 : this.addresses.find(cursor);
   }
 }
 

@@ -1,5 +1,4 @@
 // Merges a list into the file or the block.
-import { MAX_LINE_BYTES } from '../blocks/layout.ts';
 import { lineAbove, lineWithRoom } from '../edit/joining.ts';
 import type { CheckedEntry, ListEdit } from '../edit/operation.ts';
 import { hasRoom, startLine } from '../edit/placement.ts';
@@ -57,8 +56,6 @@ class Placer {
   private readonly own = new Map<Line, boolean>();
   /** The lines of the tail before this one stay as they are. */
   private settled = 0;
-  private window = '';
-  private windowStart = 0;
 
   constructor(run: Run) {
     this.run = run;
@@ -73,7 +70,7 @@ class Placer {
     let line: Line | undefined;
     for (let index = 0; index < cursor.count; index++) {
       if (listing.isPresent(listing.find(cursor, index), cursor)) continue;
-      const name = this.nameAt(cursor, index);
+      const name = cursor.name(index);
       if (joins) line = lineWithRoom(draft, address, name);
       if (line && hasRoom(line, name, draft.layout)) line.push(name);
       else {
@@ -88,16 +85,6 @@ class Placer {
   /** An ordinary operation is about to run, and may put a name on the open line of this address. */
   share(address: string): void {
     this.own.delete(this.run.draft.addresses.about(address).current as Line);
-  }
-
-  /** A slice of a string costs a fifth of a string that is made from bytes. */
-  private nameAt({ bytes, starts, ends }: Cursor, index: number): string {
-    const [start, end] = [starts[index] as number, ends[index] as number];
-    if (end > this.windowStart + this.window.length) {
-      this.window = bytes.toString('latin1', start, start + 64 * MAX_LINE_BYTES);
-      this.windowStart = start;
-    }
-    return this.window.slice(start - this.windowStart, end - this.windowStart);
   }
 
   private start(entry: CheckedEntry, name: string): Line {

@@ -1,6 +1,6 @@
 // A list is checked entries as UTF-8 text, one on a line and as a block would hold them. A million take 30 MB that way.
 import type { CheckedEntry } from '../edit/operation.ts';
-import { CR, Cursor, LF, SPACE } from '../syntax/cursor.ts';
+import { Cursor, LF, SPACE } from '../syntax/cursor.ts';
 import { fromRaw, toRaw } from '../syntax/encoding.ts';
 import { trimSpace } from '../syntax/grammar.ts';
 import { DISABLED, readsAsSentence, SURELY_DISABLED } from '../syntax/sentence.ts';
@@ -39,8 +39,7 @@ export function isPlainEntry(cursor: Cursor): boolean {
 export function isPlainText(bytes: Buffer, from: number, to: number): boolean {
   for (let at = from; at < to; at++) {
     const byte = bytes[at] as number;
-    const isSpace = byte === TAB || byte === LF || (byte === CR && bytes[at + 1] === LF);
-    if (byte > TILDE || (byte < SPACE && !isSpace)) return false;
+    if (byte > TILDE || (byte < SPACE && byte !== TAB && byte !== LF)) return false;
   }
   return true;
 }

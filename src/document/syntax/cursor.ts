@@ -7,11 +7,13 @@ import { SAMPLES } from './sentence.ts';
 export const LF = 10;
 export const CR = 13;
 export const SPACE = 32;
+const PERIOD = 46;
+const ZERO = 48;
 const COLON = 58;
 const LONGEST_LABEL = 63;
 const LONGEST_ADDRESS = 80;
 const LARGEST_WINDOW = 64 * 1024;
-const SAMPLE_ADDRESSES = Object.values(SAMPLES);
+const SAMPLE_ADDRESSES = Object.values(SAMPLES).map((ip) => Buffer.from(ip.split('.').map(Number)).readInt32BE());
 
 // The kinds of bytes. `ODD` is also the mark of a name that breaks a rule.
 const DIGIT = 1;
@@ -42,6 +44,8 @@ export class Cursor {
   ip = '';
   address = '';
   family: Family = 4;
+  /** An IPv4 address as a signed number, else 0. */
+  ipv4 = 0;
   hasZone = false;
   enabled = true;
   ipStart = 0;
@@ -59,7 +63,6 @@ export class Cursor {
   /** The kinds of bytes that any name of the line has, and that all have. */
   private inAny = 0;
   private inAll = 0;
-  private isSample = false;
   private window = '';
   private base = 0;
 
@@ -77,7 +80,9 @@ export class Cursor {
 
   /** Full names alone never read as a sentence. */
   get mayBeSentence(): boolean {
-    return (this.inAny & ODD) !== 0 || (this.count > 1 ? (this.inAll & DOT) === 0 : this.isSample);
+    return (
+      (this.inAny & ODD) !== 0 || (this.count > 1 ? (this.inAll & DOT) === 0 : SAMPLE_ADDRESSES.includes(this.ipv4))
+    );
   }
 
   get hasCapitals(): boolean {
@@ -147,17 +152,27 @@ export class Cursor {
     let at = from;
     while (at - from < ip.length && bytes[at] === ip.charCodeAt(at - from)) at++;
     if (at - from === ip.length && at < limit && endsWord(bytes[at] as number)) return at;
-    let isAddressLike = true;
-    let hasColon = false;
-    for (at = from; at < limit && !endsWord(bytes[at] as number); at++) {
-      hasColon ||= bytes[at] === COLON;
-      isAddressLike &&= (bytes[at] as number) <= COLON;
+    let number = 0;
+    let part = -1;
+    let dots = 0;
+    for (at = from; at < limit; at++) {
+      const digit = (bytes[at] as number) - ZERO;
+      if (digit >= 0 && digit <= 9 && part !== 0 && part < 26) part = Math.max(part, 0) * 10 + digit;
+      else if (digit !== PERIOD - ZERO || part < 0 || part > 255) break;
+      else {
+        number = (number << 8) | part;
+        part = -1;
+        dots++;
+      }
     }
-    this.ip = (isAddressLike || hasColon) && at - from <= LONGEST_ADDRESS ? this.raw(from, at) : '';
-    this.address = (this.ip && addressKey(this.ip)) ?? '';
+    const isIpv4 = dots === 3 && part >= 0 && part <= 255 && (at === limit || endsWord(bytes[at] as number));
+    let hasColon = false;
+    for (; at < limit && !endsWord(bytes[at] as number); at++) hasColon ||= bytes[at] === COLON;
+    this.ip = isIpv4 || (hasColon && at - from <= LONGEST_ADDRESS) ? this.raw(from, at) : '';
+    this.address = hasColon ? (addressKey(this.ip) ?? '') : this.ip;
     this.family = hasColon ? 6 : 4;
+    this.ipv4 = isIpv4 ? (number << 8) | part : 0;
     this.hasZone = hasColon && this.ip.includes('%');
-    this.isSample = SAMPLE_ADDRESSES.includes(this.ip);
     return at;
   }
 
@@ -194,6 +209,13 @@ export class Cursor {
       this.hashes[this.count++] = hash >> 1;
     }
   }
+}
+
+/** A cursor on one raw line. */
+export function cursorAt(raw: string): Cursor {
+  const cursor = new Cursor(Buffer.from(raw, 'latin1'));
+  cursor.next();
+  return cursor;
 }
 
 export function endsWord(byte: number): boolean {

@@ -17,6 +17,11 @@ export function fromRaw(raw: string): string {
   return isUtf8(bytes) ? bytes.toString() : raw;
 }
 
+/** Raw text as UTF-8, with U+FFFD for bytes that are none. */
+export function fromRawUtf8(raw: string): string {
+  return NOT_ASCII.test(raw) ? Buffer.from(raw, 'latin1').toString() : raw;
+}
+
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
@@ -38,24 +43,6 @@ export function decodeUtf16(bytes: Buffer, order: Utf16): string {
 export function encodeUtf16(text: string, order: Utf16): Buffer {
   const bytes = Buffer.from(text, 'utf16le');
   return order === 'utf-16le' ? bytes : bytes.swap16();
-}
-
-export interface Decoded {
-  /** With LF line ends and no byte-order mark. */
-  text: string;
-  /** Whether bytes of an unknown code page became U+FFFD. */
-  lossy: boolean;
-}
-
-/** A file that is only read, never written back, as people save it. */
-export function decodeSaved(bytes: Buffer): Decoded {
-  const utf16 = detectUtf16(bytes);
-  // Files that were joined together have byte-order marks in the middle, and DOS ends a file with Ctrl-Z.
-  const text = (utf16 ? decodeUtf16(bytes, utf16) : bytes.toString())
-    .replace(/\r{1,2}\n|\r/g, '\n')
-    .replace(/^\ufeff+/gm, '')
-    .replace(/\x1a\n?$/, '');
-  return { text, lossy: !utf16 && !isUtf8(bytes) };
 }
 
 /** UTF-8 that also keeps lone surrogates (WTF-8), so that `bytesToText` gives back any string. */

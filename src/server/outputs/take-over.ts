@@ -10,11 +10,11 @@ import { WRITING, warningOnce } from './writer.ts';
 
 export type ReadLog = () => AsyncIterable<readonly HostEvent[]>;
 
-/** Removes the lines that router-hosts wrote. Outside the block they would outlive their entries. Says whether the file had any. */
+/** Removes the lines that router-hosts wrote. Outside the block they would outlive their entries. Says whether the file changed. */
 export async function takeOver(hostsFile: string, log: Logger, readLog: ReadLog): Promise<boolean> {
   if (!isFromRouterHosts((await readOrNothing(hostsFile, true)).bytes)) return false;
   const standings = await standingsIn(readLog);
-  const { plan } = await updateFile(hostsFile, WRITING, ({ bytes }) =>
+  const { plan, method } = await updateFile(hostsFile, WRITING, ({ bytes }) =>
     withoutRouterHosts(bytes, (ip, name) => {
       const hostname = mendName(name);
       return (isValidName(hostname) && standings.get(identityOf({ ip, hostname }))) || 'unknown';
@@ -23,7 +23,7 @@ export async function takeOver(hostsFile: string, log: Logger, readLog: ReadLog)
   if (plan.removed > 0) log.info('took over the lines of router-hosts', { file: hostsFile, lines: plan.removed });
   const warn = warningOnce(log, 'hosts file');
   warn(plan.kept.map((line) => `The log does not account for "${line}", so it stays in force. Import or remove it.`));
-  return true;
+  return method !== 'none';
 }
 
 /** The past counts too, since the file may be older than the log's end. */
