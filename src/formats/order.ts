@@ -27,6 +27,20 @@ export class OutputOrder {
   }
 }
 
+/** The order of `sortKey`, which it asks only where the addresses do not decide. Twins keep their order. */
+export function inOutputOrder<T extends Fields>(entries: readonly T[]): T[] {
+  const values = entries.map(({ ip }) => (familyOf(ip) === 4 ? numberOf(ip) : 2 ** 32));
+  const keys = new Array<string | undefined>(entries.length);
+  const keyAt = (at: number): string => {
+    keys[at] ??= place(entries[at] as T).key;
+    return keys[at];
+  };
+  return entries
+    .map((_, at) => at)
+    .sort((a, b) => (values[a] as number) - (values[b] as number) || (keyAt(a) < keyAt(b) ? -1 : 1))
+    .map((at) => entries[at] as T);
+}
+
 function place(source: Fields): Placed {
   const entry = outputEntry(source);
   return { source, key: sortKey(entry), entry };
@@ -47,6 +61,11 @@ export function sortKey({ ip, names: [name = ''] }: CheckedEntry): string {
 }
 
 function packed(ip: string): string {
+  const value = numberOf(ip);
+  return String.fromCharCode(4, value >>> 24, (value >> 16) & 255, (value >> 8) & 255, value & 255);
+}
+
+function numberOf(ip: string): number {
   let value = 0;
   let part = 0;
   for (let at = 0; at < ip.length; at++) {
@@ -57,7 +76,7 @@ function packed(ip: string): string {
       part = 0;
     }
   }
-  return String.fromCharCode(4, value >> 16, (value >> 8) & 255, value & 255, part);
+  return 256 * value + part;
 }
 
 function padded(ip: string): string {

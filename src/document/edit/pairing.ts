@@ -25,7 +25,7 @@ const COMMENT = 2;
 const LINK = 3;
 const PIECE = 4;
 
-// The bits of `TRAITS`. Those above the first are the number of the address.
+// The bits of `TRAITS`. Those above them number the address.
 const ENABLED = 1;
 const IPV6 = 2;
 
@@ -142,7 +142,7 @@ export class Pairing {
   }
 
   private traitsOf(cursor: Cursor): number {
-    return 2 * this.addresses.add(cursor) + (cursor.enabled ? ENABLED : 0);
+    return 4 * this.addresses.add(cursor) + (cursor.family === 6 ? IPV6 : 0) + (cursor.enabled ? ENABLED : 0);
   }
 
   private pair(step: number, report: Report): void {

@@ -141,8 +141,7 @@ export class Listing {
     let address = this.numberOf(cursor);
     if (address === -1) {
       address = this.addresses.add(cursor);
-      while (this.places.length <= address) this.places.add();
-      this.places.set(address, FIRST_LINE, cursor.start);
+      this.places.set(this.places.add(), FIRST_LINE, cursor.start);
     }
     this.use(address);
     const isOdd = hasStockName(cursor) || !cursor.enabled || cursor.hasZone;

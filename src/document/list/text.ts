@@ -46,7 +46,9 @@ export function isPlainText(bytes: Buffer, from: number, to: number): boolean {
 
 /** Bytes that are written piece by piece. Neighbouring ranges of one buffer are copied as one. */
 export class Writer {
-  private buffer: Buffer;
+  private readonly expected: number;
+  /** Taken at the first write. A large one has V8 free the copies that reading an input has left. */
+  private buffer = Buffer.alloc(0);
   private used = 0;
   private source: Buffer | undefined;
   private from = 0;
@@ -54,7 +56,7 @@ export class Writer {
 
   /** Pages that are never touched take no memory, so `expected` may be generous. */
   constructor(expected: number) {
-    this.buffer = Buffer.allocUnsafe(expected + 64);
+    this.expected = expected;
   }
 
   get length(): number {
@@ -75,12 +77,23 @@ export class Writer {
     this.flush();
     this.reserve(text.length);
     const { buffer } = this;
-    if (text.length > 24) this.used += buffer.write(text, this.used, 'latin1');
+    if (text.length > 64) this.used += buffer.write(text, this.used, 'latin1');
     else for (let at = 0; at < text.length; at++) buffer[this.used++] = text.charCodeAt(at);
   }
 
   entry(entry: CheckedEntry): void {
-    this.write(toRaw(hostsLine(entry)));
+    const { ip, names, enabled, comment } = entry;
+    if (!enabled || comment) {
+      this.write(toRaw(hostsLine(entry)));
+      return;
+    }
+    // Addresses and names are ASCII, and to join them first would take longer than to write them.
+    this.write(ip);
+    for (const name of names) {
+      this.write(' ');
+      this.write(name);
+    }
+    this.write('\n');
   }
 
   /** The plain entry on the cursor's line, with the spacing of a new line. */
@@ -123,7 +136,7 @@ export class Writer {
 
   private reserve(size: number): void {
     if (this.used + size <= this.buffer.length) return;
-    const larger = Buffer.allocUnsafe(2 * (this.used + size));
+    const larger = Buffer.allocUnsafe(Math.max(2 * this.used + size, this.expected));
     this.buffer.copy(larger, 0, 0, this.used);
     this.buffer = larger;
   }

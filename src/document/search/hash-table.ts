@@ -9,13 +9,18 @@ export class HashTable {
   private at = 0;
 
   constructor(expected: number) {
-    this.slots = new Int32Array(2 ** (33 - Math.clz32(8 + 1.4 * expected)));
+    this.slots = new Int32Array(16 + 2 * Math.ceil(1.5 * expected));
   }
 
   add(hash: number): number {
     if (8 * this.size >= 3 * this.slots.length) this.grow();
-    this.place(hash, ++this.size);
-    return this.size - 1;
+    this.place(hash, this.size + 1);
+    return this.skip();
+  }
+
+  /** A number for something that is kept elsewhere. */
+  skip(): number {
+    return this.size++;
   }
 
   /** The first number with this hash, or -1. */
@@ -28,20 +33,21 @@ export class HashTable {
   next(hash: number): number {
     const { slots } = this;
     let { at } = this;
-    do at = (at + 2) & (slots.length - 1);
+    do at = at + 2 === slots.length ? 0 : at + 2;
     while (slots[at + 1] !== 0 && slots[at] !== hash);
     this.at = at;
     return (slots[at + 1] as number) - 1;
   }
 
   private home(hash: number): number {
-    return (Math.imul(hash, 0x9e3779b1) >>> (Math.clz32(this.slots.length) + 1)) & ~1;
+    // A mask would need a size that is a power of two, which may be twice the memory.
+    return ((Math.imul(hash, 0x9e3779b1) >>> 0) * 2 ** -32 * this.slots.length) & ~1;
   }
 
   private place(hash: number, number: number): void {
     const { slots } = this;
     let at = this.home(hash);
-    while (slots[at + 1] !== 0) at = (at + 2) & (slots.length - 1);
+    while (slots[at + 1] !== 0) at = at + 2 === slots.length ? 0 : at + 2;
     slots[at] = hash;
     slots[at + 1] = number;
   }

@@ -47,7 +47,8 @@ export class Ledger {
 
   /** Reads the log, publishes what it holds, and from then on follows what other servers add. */
   async load(): Promise<void> {
-    for await (const page of this.#store.pages(0)) this.#fold(page);
+    const after = await this.#store.versions((entry, isDeleted) => this.projection.restore(entry, isDeleted));
+    for await (const page of this.#store.pages(after)) this.#fold(page);
     await this.#publishNews();
     this.#stopWatching = this.#store.watch((sequence) => {
       this.#heard.add(sequence);

@@ -20,6 +20,8 @@ export function changeIdOf({ last }: State): string {
 export class Projection {
   last: HostEvent | undefined;
   readonly #parent: Projection | undefined;
+  /** What `restore` got in id order. To hash it all would slow the start. `#byId` overrides it. */
+  #restored: HostEntry[] = [];
   /** Deleted entries stay as their last version, which a rollback continues from. */
   readonly #byId = new Map<string, HostEntry | number>();
   /** Made when it is first asked, since replaying a log needs none. */
@@ -57,10 +59,18 @@ export class Projection {
     return entry && (!this.#parent || identityOf(entry) === identity) ? entry : undefined;
   }
 
+  /** Takes one version of an entry, in any order. It must come before all other use. */
+  restore(entry: HostEntry, isDeleted: boolean): void {
+    const { id, version } = entry;
+    const isNewest = id > (this.#restored[this.#restored.length - 1]?.id ?? '');
+    if (isNewest && !isDeleted && (this.#byId.size === 0 || !this.#byId.has(id))) this.#restored.push(entry);
+    else if (version > this.versionOf(id)) this.#byId.set(id, isDeleted ? version : entry);
+  }
+
   apply(event: HostEvent): void {
     const { entry } = event;
     const identities = this.#byIdentity;
-    const before = identities && this.#byId.get(entry.id);
+    const before = identities && this.#own(entry.id);
     if (identities && typeof before === 'object') this.#release(identities, before);
     this.#byId.set(entry.id, event.type === 'deleted' ? entry.version : entry);
     if (identities && event.type !== 'deleted') this.#claim(identities, entry);
@@ -69,6 +79,7 @@ export class Projection {
   }
 
   clear(): void {
+    this.#restored = [];
     this.#byId.clear();
     this.#byIdentity = undefined;
     this.#changed.clear();
@@ -86,10 +97,19 @@ export class Projection {
   }
 
   #allEntries(): HostEntry[] {
-    const entries = this.#parent?.state.entries.filter(({ id }) => !this.#byId.has(id)) ?? [];
-    for (const known of this.#byId.values()) if (typeof known === 'object') entries.push(known);
+    const entries = this.#overriding(this.#parent?.state.entries ?? this.#restored);
     // Ids rise with time, so this is nearly sorted and takes one pass.
     return entries.sort((a, b) => (a.id < b.id ? -1 : 1));
+  }
+
+  /** These entries, with ours in their place or after them. */
+  #overriding(older: readonly HostEntry[]): HostEntry[] {
+    const entries: (HostEntry | undefined)[] = [...older];
+    for (const [id, known] of this.#byId) {
+      const at = placeOf(id, older);
+      entries[older[at]?.id === id ? at : entries.length] = typeof known === 'object' ? known : undefined;
+    }
+    return entries.filter((entry) => entry !== undefined);
   }
 
   #patched(old: readonly HostEntry[]): readonly HostEntry[] {
@@ -108,7 +128,7 @@ export class Projection {
   #identities(): Map<string, string> {
     if (this.#byIdentity) return this.#byIdentity;
     const identities = new Map<string, string>();
-    for (const known of this.#byId.values()) if (typeof known === 'object') this.#claim(identities, known);
+    for (const entry of this.#overriding(this.#restored)) this.#claim(identities, entry);
     this.#byIdentity = identities;
     return identities;
   }
@@ -131,7 +151,14 @@ export class Projection {
   }
 
   #known(id: string): HostEntry | number | undefined {
-    return this.#byId.get(id) ?? (this.#parent ? this.#parent.#known(id) : undefined);
+    return this.#own(id) ?? (this.#parent ? this.#parent.#known(id) : undefined);
+  }
+
+  #own(id: string): HostEntry | number | undefined {
+    const known = this.#byId.get(id);
+    if (known !== undefined) return known;
+    const restored = this.#restored[placeOf(id, this.#restored)];
+    return restored?.id === id ? restored : undefined;
   }
 }
 

@@ -1,11 +1,14 @@
 import { checkEntry } from '../../document/edit/calls.ts';
-import { entryAt, hostsLine } from '../../document/list/text.ts';
+import type { CheckedEntry } from '../../document/edit/operation.ts';
+import { entryAt, hostsLine, Writer } from '../../document/list/text.ts';
+import { checkAddress } from '../../document/syntax/address.ts';
 import { Cursor, LF } from '../../document/syntax/cursor.ts';
-import { outputEntry, sortKey } from '../../formats/order.ts';
+import { inOutputOrder, outputEntry, sortKey } from '../../formats/order.ts';
 import type { HostEntry } from '../ledger/entry.ts';
 
 // Finding an entry's place costs about as much as writing this many lines anew.
 const LINES_PER_SEARCH = 30;
+const TYPICAL_LINE_BYTES = 64;
 
 interface Placed {
   key: string;
@@ -63,20 +66,23 @@ function difference(old: readonly HostEntry[], now: readonly HostEntry[]): { gon
   return { gone: gone.concat(old.slice(left)), fresh: fresh.concat(now.slice(right)) };
 }
 
+function checked(source: HostEntry): CheckedEntry {
+  const entry = outputEntry(source);
+  // Its names have been checked.
+  if (entry.comment !== undefined) return checkEntry(entry);
+  checkAddress(entry.ip);
+  return entry;
+}
+
 function inOrder(entries: readonly HostEntry[]): Placed[] {
-  const placed = entries.map((source) => {
-    const entry = checkEntry(outputEntry(source));
-    return { key: sortKey(entry), line: hostsLine(entry) };
-  });
+  const placed = entries.map(checked).map((entry) => ({ key: sortKey(entry), line: hostsLine(entry) }));
   return placed.sort((a, b) => (a.key < b.key ? -1 : 1));
 }
 
 function whole(entries: readonly HostEntry[]): Buffer {
-  return Buffer.from(
-    inOrder(entries)
-      .map(({ line }) => line)
-      .join(''),
-  );
+  const writer = new Writer(TYPICAL_LINE_BYTES * entries.length);
+  for (const source of inOutputOrder(entries)) writer.entry(checked(source));
+  return writer.bytes();
 }
 
 /** `undefined` if a line has a twin. Their order is that of their ids, which the text does not show. */

@@ -38,19 +38,23 @@ export function eventValues({ sequence, id, type, actor, entry, compactedFrom }:
 /** What the column `data` of an event holds. */
 export type StoredFields = Omit<HostEntry, 'id' | 'version' | 'updatedAt'>;
 
-export function toEvent(row: EventRow, fields: StoredFields = JSON.parse(row.data)): HostEvent {
+export function toEntry(id: string, version: number, updatedAt: number, fields: StoredFields): HostEntry {
   const { ip, hostname, aliases, comment, tags, createdAt } = fields;
-  const entry = {
-    id: row.entry_id,
-    version: row.version,
+  return {
+    id,
+    version,
     ip,
     hostname,
     aliases: aliases.length > 0 ? aliases : NONE,
     comment,
     tags: tags.length > 0 ? tags : NONE,
     createdAt,
-    updatedAt: row.time_ms,
+    updatedAt,
   };
+}
+
+export function toEvent(row: EventRow, fields: StoredFields = JSON.parse(row.data)): HostEvent {
+  const entry = toEntry(row.entry_id, row.version, row.time_ms, fields);
   const compactedFrom = row.compacted_from_ms ?? undefined;
   return { sequence: row.seq, id: row.id, type: row.type, actor: row.actor, entry, compactedFrom };
 }

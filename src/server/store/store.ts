@@ -6,6 +6,7 @@ import type { HostEvent, Snapshot, SnapshotInfo } from '../ledger/event.ts';
 import type { Database, Sql } from './database.ts';
 import { appendEvents, byColumns, eventPages, type Missed, missedSince } from './log.ts';
 import * as rows from './rows.ts';
+import { type Restore, readVersions } from './versions.ts';
 import { isDiskFull } from './writable.ts';
 
 const DAY = 86_400_000;
@@ -28,6 +29,7 @@ export class Store {
   readonly #activity: Activity | undefined;
   /** Set while the log lacks events that this server has served. */
   #setBack: Error | undefined;
+  readonly #read: Sql = (text, parameters) => this.#guarded('read', () => this.#database.query(text, parameters));
 
   constructor(database: Database, activity?: Activity) {
     this.#activity = activity;
@@ -40,8 +42,12 @@ export class Store {
 
   /** The events after a sequence number, a page at a time. */
   pages(after: number): AsyncGenerator<HostEvent[]> {
-    const sql: Sql = (text, parameters) => this.#guarded('read', () => this.#database.query(text, parameters));
-    return eventPages(sql, after, this.backend === 'sqlite' ? byColumns : undefined);
+    return eventPages(this.#read, after, this.backend === 'sqlite' ? byColumns : undefined);
+  }
+
+  /** For a start. Hands over the entries of the log, where that is quicker, and returns from where `pages` must go on. */
+  async versions(restore: Restore): Promise<number> {
+    return this.backend === 'sqlite' ? readVersions(this.#read, restore) : 0;
   }
 
   /** What others have stored since `last`. It fails if the log has been set back to before that event. */

@@ -2,6 +2,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { parseLocation } from '../../../src/server/config/database.ts';
+import { Ledger } from '../../../src/server/ledger/ledger.ts';
+import { Projection } from '../../../src/server/ledger/projection.ts';
 import { MIGRATIONS, migrate } from '../../../src/server/store/schema.ts';
 import { Store } from '../../../src/server/store/store.ts';
 import { collect } from '../../support/server.ts';
@@ -32,6 +34,14 @@ function snapshot(id, time = NOW, entries = []) {
 const put = (store, events, snapshots = [], retention = undefined) =>
   store.commit(undefined, retention, () => ({ events, snapshots }));
 const log = async (store, after = 0) => (await collect(store.pages(after))).flat();
+
+async function started(store) {
+  const ledger = new Ledger(store, undefined, async () => {});
+  await ledger.load();
+  await ledger.close();
+  return ledger.projection;
+}
+
 const snapshotIds = async (store) => (await store.snapshots()).map(({ id }) => id);
 
 /**
@@ -94,6 +104,34 @@ export function storeConformance(backend, newPlace) {
       expect(pages.flat().map(({ sequence }) => sequence)).toEqual(sequences);
     });
 
+    test('a start gives the fold of the log, also of a compacted one', async (context) => {
+      const { store } = await setUp(context);
+      const versions = new Map();
+      // Ids come in and out of order, are deleted, and come back.
+      const events = Array.from({ length: backend === 'duckdb' ? 300 : 5300 }, (_, at) => {
+        const id = `${at % 3 === 0 ? (at * 7919) % 211 : at}`.padStart(5, '0');
+        versions.set(id, (versions.get(id) ?? 0) + 1);
+        const made = event(at + 1, id, versions.get(id), at % 7 === 3 ? { type: 'deleted' } : {});
+        const plain = at % 2 === 0 ? { aliases: [], tags: [], comment: undefined } : {};
+        return { ...made, entry: { ...made.entry, ...plain, hostname: `n${id}.test` } };
+      });
+      await put(store, events);
+      const folded = new Projection();
+      for (const each of events) folded.apply(each);
+      const view = (projection) => ({
+        entries: projection.state.entries,
+        last: projection.last.id,
+        each: [...versions.keys()].map((id) => [
+          projection.get(id),
+          projection.versionOf(id),
+          projection.withIdentity(`10.0.0.1 n${id}.test`),
+        ]),
+      });
+      expect(view(await started(store))).toEqual(view(folded));
+      await store.compact({ threshold: 2 }, false);
+      expect(view(await started(store))).toEqual(view(folded));
+    });
+
     test.for(['{"ip":', '{"aliases":[],"tags":[]},{"aliases":[],"tags":[]}', ''])(
       'a damaged event (%j) fails the read, and shifts no other',
       async (data, context) => {
@@ -101,6 +139,7 @@ export function storeConformance(backend, newPlace) {
         await put(store, [event(1), event(2), event(3)]);
         await database.transaction((sql) => sql('UPDATE hostwright_events SET data = ? WHERE seq = 2', [data]));
         await expect(log(store)).rejects.toThrow(SyntaxError);
+        await expect(started(store)).rejects.toThrow(SyntaxError);
       },
     );
 
