@@ -31,8 +31,8 @@ export function assertRegular(path: string, stats: fs.BigIntStats): void {
 export interface Reading {
   /** Memory that nobody needs any more, which the snapshot takes if it is large enough. */
   spare?: Buffer | undefined;
-  /** Called as the read starts, with the `stats` that the snapshot will have. */
-  onStart?(stats: fs.BigIntStats): void;
+  /** Awaited before the read, with the `stats` that the snapshot will have. */
+  onStart?(stats: fs.BigIntStats): unknown;
 }
 
 /** Throws `ERR_NOT_A_FILE`, `ERR_TOO_LARGE` and the system's errors. */
@@ -48,7 +48,7 @@ async function readOnce(path: string, { spare, onStart }: Reading): Promise<Snap
     const takenAt = Date.now();
     const stats = fs.fstatSync(descriptor, { bigint: true });
     assertRegular(path, stats);
-    onStart?.(stats);
+    await onStart?.(stats);
     return { ...(await readToEnd(path, descriptor, Number(stats.size), spare)), stats, takenAt };
   } finally {
     fs.closeSync(descriptor);

@@ -65,8 +65,10 @@ export async function updateFile<P extends Plan>(
       const before = await readOrNothing(target.path, options.create, {
         spare: options.spare,
         onStart(stats) {
-          if (stats.size < WORTH_A_HEAD_START || !mayRename(target, options)) return;
+          if (stats.size < WORTH_A_HEAD_START || !mayRename(target, options)) return undefined;
           headStart ??= attempt(() => (lock.workspace ? new HeadStart(target, lock.workspace, stats) : undefined));
+          // To start `cp` locks this process's memory, which would stall the threads that read.
+          return headStart?.launched.promise;
         },
       });
       if (!isLockedAlike(target, before)) continue;

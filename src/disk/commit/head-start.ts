@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { attempt } from '../../errors.ts';
 import { writeFully } from '../calls.ts';
 import { STAGED } from '../lock/claim.ts';
-import type { Snapshot } from '../read.ts';
+import { READ, type Snapshot } from '../read.ts';
 import { sharedStart } from '../shared-start.ts';
 import type { Target } from '../target.ts';
 import { pinDirectory } from './private-directory.ts';
@@ -32,7 +32,7 @@ export class HeadStart {
   private readonly directory: ReturnType<typeof pinDirectory>;
   private readonly staged: string;
   /** The attributes are on their way. */
-  private readonly launched = deferred<void>();
+  readonly launched = deferred<void>();
   /** The temporary file, once it has the attributes. `undefined` if it cannot have them. */
   private readonly created = deferred<string | undefined>();
   /** Whether the temporary file has its final content, and is to be synced. */
@@ -60,10 +60,10 @@ export class HeadStart {
     });
   }
 
-  /** Resolves as soon as the copy of the attributes, or of the old content too, goes on without this thread. */
+  /** Has another thread copy the old content, if that is wanted and the head start is still good. */
   async begin({ bytes, stats }: Snapshot, withContent = false): Promise<void> {
     if (stats !== this.stats) return this.discard();
-    if (!withContent) return this.launched.promise;
+    if (!withContent) return;
     const descriptor = await this.open();
     if (descriptor === undefined) return;
     this.copy = { bytes, written: writeFrom(descriptor, bytes, 0).catch(() => 0) };
@@ -75,10 +75,17 @@ export class HeadStart {
     this.filled.resolve(size !== undefined);
     const written = (await this.staging) ? fs.statSync(this.staged, { bigint: true }) : undefined;
     if (!written || Number(written.size) !== size || !isAlike(written, this.stats)) return undefined;
-    return replaceWith(this.staged, this.target, isSafe).catch((error: unknown) => {
+    // To free a large file takes as long as to read it. While it is open, the rename leaves that to the thread that closes it.
+    const old = attempt(() => fs.openSync(this.target.path, READ));
+    try {
+      return await replaceWith(this.staged, this.target, isSafe);
+    } catch (error) {
       if (forbidsRename(error)) return 'unfit';
       throw error;
-    });
+    } finally {
+      // Not at once, since the file system would make the lock's removal wait for it.
+      if (old !== undefined) setImmediate(() => fs.close(old, () => {}));
+    }
   }
 
   /** Leaves the workspace empty. */

@@ -1,12 +1,15 @@
 import { familyOf } from '../syntax/address.ts';
 import type { Source } from '../syntax/source.ts';
-import { MIN_SAMPLED, Sampler } from './sampler.ts';
+import { vectors, WORTH_VECTORS } from '../syntax/vectors.ts';
+import { Sampler } from './sampler.ts';
 import { WordIndex } from './word-index.ts';
 
-// Building the index costs about as much as this many searches of the whole file.
+// Building the index costs about as much as this many searches of the whole file with a pattern.
 const SEARCHES_BEFORE_INDEX = 6;
 // What compiling a pattern costs, in bytes searched.
 const COST_OF_A_PATTERN = 32 * 1024;
+// How many times as fast as a pattern the sampler is.
+const SAMPLER_SPEED = 6;
 const COST_OF_A_CALL = 256;
 const ANY_IPV6 = ':[\\da-f]{0,4}:';
 
@@ -21,7 +24,7 @@ const END_OF_WORD = '(?![^\\t-\\r #])';
 export class Finder {
   private readonly source: Source;
   private budget: number;
-  private sampler: Sampler | undefined;
+  private readonly sampler: Sampler | undefined;
   private index: WordIndex | undefined;
   /** A word may be on many lines, so the search for the next goes on with the pattern and the window of the last. */
   private last: { word: string; pattern: RegExp } | undefined;
@@ -31,14 +34,17 @@ export class Finder {
   /** It goes straight to the index if this many questions are sure to use up the budget. */
   constructor(source: Source, questions: number) {
     this.source = source;
-    this.budget = questions > 2 * SEARCHES_BEFORE_INDEX ? 0 : source.end * SEARCHES_BEFORE_INDEX;
+    const isFew = questions <= (SEARCHES_BEFORE_INDEX * SAMPLER_SPEED) / 2;
+    const loops = isFew && source.end >= WORTH_VECTORS ? vectors() : undefined;
+    this.sampler = loops && new Sampler(source.bytes, loops);
+    this.budget = isFew ? source.end * SEARCHES_BEFORE_INDEX : 0;
   }
 
   /** The start of the first such line between two line boundaries, or -1. */
   nextWithName(key: string, from: number, to: number): number {
     if (from >= to) return -1;
     if (this.budget <= 0) return this.lookUp(key, from, to);
-    if (key.length >= MIN_SAMPLED) return this.sample(key, from, to);
+    if (this.sampler) return this.sample(this.sampler, key, from, to);
     return this.search(
       this.patternFor(` ${key}`, () => `[\\t-\\r ]${literal(key)}${END_OF_WORD}`),
       from,
@@ -49,19 +55,24 @@ export class Finder {
   nextWithAddress(key: string, from: number, to: number): number {
     if (from >= to) return -1;
     if (this.budget <= 0) return this.lookUp(key, from, to);
-    if (familyOf(key) === 4) return this.sample(key, from, to);
     // IPv6 has many spellings, but each has two colons at most four digits apart.
+    if (familyOf(key) === 6)
+      return this.search(
+        this.patternFor(':', () => ANY_IPV6),
+        from,
+        to,
+      );
+    if (this.sampler) return this.sample(this.sampler, key, from, to);
     return this.search(
-      this.patternFor(':', () => ANY_IPV6),
+      this.patternFor(key, () => `(?<![\\d.])${literal(key)}${END_OF_WORD}`),
       from,
       to,
     );
   }
 
-  private sample(word: string, from: number, to: number): number {
-    this.sampler ??= new Sampler(this.source.bytes);
-    const at = this.sampler.find(word, from, to);
-    this.budget -= ((at === -1 ? to : at) - from) / 2 + COST_OF_A_CALL;
+  private sample(sampler: Sampler, word: string, from: number, to: number): number {
+    const at = sampler.find(word, from, to);
+    this.budget -= ((at === -1 ? to : at) - from) / SAMPLER_SPEED + COST_OF_A_CALL;
     return at === -1 ? -1 : this.source.lineStart(at);
   }
 

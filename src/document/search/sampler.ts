@@ -1,81 +1,51 @@
 import { HASH } from '../syntax/grammar.ts';
+import { MEMORY_BYTES, type Vectors } from '../syntax/vectors.ts';
 
-const SAMPLE = 4;
-// Each place in the word has a bit of its own in the table.
-const MAX_PLACES = 31;
+// The other half is for the end of a word that starts in the window. No name that can be sought is as long.
+const WINDOW_BYTES = MEMORY_BYTES / 2;
 
-/** With fewer places to sample, a pattern is faster. */
-export const MIN_SAMPLED = SAMPLE + 2;
+let samplers = 0;
 
-const SLOTS = 2 ** 12;
-
-/** A hash of four bytes, blind to letter case. */
-function slotAt(view: DataView, at: number): number {
-  return Math.imul(view.getInt32(at, true) | 0x20202020, 0x2c1b3c6d) >>> 20;
-}
-
-/** The next sample that may be part of the word, or one near the end. `probe` is the hash of the word at `middle`. */
-function nextHit(
-  view: DataView,
-  table: Int32Array,
-  from: number,
-  last: number,
-  step: number,
-  middle: number,
-  probe: number,
-): number {
-  let at = from;
-  for (; at < last; at = (at + step) | 0) {
-    // This is `slotAt`. To call it here doubles the time of a search.
-    const places = table[Math.imul(view.getInt32(at, true) | 0x20202020, 0x2c1b3c6d) >>> 20] as number;
-    if (places === 0) continue;
-    // The names of a list share many parts, such as ".com", so a second look comes before the slow comparison.
-    const second = at - 31 + Math.clz32(places) + middle;
-    if ((places & (places - 1)) !== 0 || second < 0 || slotAt(view, second) === probe) break;
-  }
-  return at;
-}
-
-/**
- * Finds a word in any case without decoding the file, or even reading all of it. A word of n bytes covers one of any
- * n - 3 offsets in a row with four of its bytes, so only those samples are looked up among the word's own.
- */
+/** Finds a word in any case without decoding the file. It compares all of it only where four of its bytes fit. */
 export class Sampler {
   private readonly bytes: Buffer;
-  private readonly view: DataView;
-  /** For the hash of a sample, the places in the word where it may stand. */
-  private readonly table = new Int32Array(SLOTS);
+  private readonly vectors: Vectors;
+  private readonly id = ++samplers;
   private word = '';
-  private step = 0;
-  private probe = 0;
+  private probes: number[] = [];
+  /** Where the window in the vectors' memory starts. */
+  private base = 0;
 
-  constructor(bytes: Buffer) {
+  constructor(bytes: Buffer, vectors: Vectors) {
     this.bytes = bytes;
-    this.view = viewOf(bytes);
+    this.vectors = vectors;
   }
 
   /** Where the raw word first stands between two line boundaries, or -1. Rarely it is a similar word. */
   find(word: string, from: number, to: number): number {
     if (word !== this.word) this.learn(word);
-    const { view, table, step, probe } = this;
-    for (let at = from + step - 1; ; at += step) {
-      at = nextHit(view, table, at, to - SAMPLE - step, step, step >> 1, probe);
-      if (at > to - SAMPLE) return -1;
-      for (let places = table[slotAt(view, at)] as number; places !== 0; ) {
-        const place = 31 - Math.clz32(places);
-        if (this.standsAt(at - place, to)) return at - place;
-        places ^= 1 << place;
+    const { vectors } = this;
+    for (let at = from; at + word.length <= to; ) {
+      if (vectors.holder !== this.id || at < this.base || at >= this.base + WINDOW_BYTES) {
+        this.bytes.copy(vectors.memory, 0, at, at + WINDOW_BYTES + word.length);
+        vectors.holder = this.id;
+        this.base = at;
       }
+      const end = Math.min(to, this.base + WINDOW_BYTES);
+      const hit = this.base + vectors.find(at - this.base, end - this.base, ...this.probes);
+      if (hit < end && this.standsAt(hit, to)) return hit;
+      at = Math.min(hit + 1, end);
     }
+    return -1;
   }
 
+  /** The names of a list mostly share their start and their end, so all but one probe lie between. */
   private learn(word: string): void {
-    const view = viewOf(Buffer.from(word, 'latin1'));
+    const distances = [0.25, 0.45, 0.65, 0.99].map((share) => Math.floor(share * word.length));
+    this.probes = [...distances, ...distances.map((at) => word.charCodeAt(at) | 0x20)];
     this.word = word;
-    this.step = Math.min(word.length - SAMPLE + 1, MAX_PLACES);
-    this.probe = slotAt(view, this.step >> 1);
-    this.table.fill(0);
-    for (let place = 0; place < this.step; place++) (this.table[slotAt(view, place)] as number) |= 1 << place;
+    // The window may end too early for a longer word.
+    this.vectors.holder = 0;
   }
 
   private standsAt(start: number, to: number): boolean {
@@ -89,8 +59,4 @@ export class Sampler {
     }
     return true;
   }
-}
-
-function viewOf(bytes: Buffer): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -2,6 +2,7 @@ import { HostsError } from '../../errors.ts';
 import { CR, Cursor, LF } from './cursor.ts';
 import { bytesToText, decodeUtf16, detectUtf16, encodeUtf16, textToBytes, type Utf16 } from './encoding.ts';
 import { Pieces } from './pieces.ts';
+import { vectors, WORTH_VECTORS } from './vectors.ts';
 
 const MAX_FILE_BYTES = 512 * 1024 * 1024;
 
@@ -15,18 +16,6 @@ export interface Splice {
   start: number;
   end: number;
   text: string;
-}
-
-/** Counts a byte four at a time, which is several times as fast. */
-function countInWords(words: Int32Array, byte: number): number {
-  const pattern = Math.imul(byte, 0x01010101);
-  let count = 0;
-  for (let at = 0; at < words.length; at++) {
-    const word = (words[at] as number) ^ pattern;
-    const zeros = ~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word | 0x7f7f7f7f);
-    count += Math.imul(zeros >>> 7, 0x01010101) >>> 24;
-  }
-  return count;
 }
 
 /** A file's bytes, addressed by line without ever being split into lines. */
@@ -123,12 +112,10 @@ export class Source {
     let counted = 0;
     let line = 1;
     return (offset) => {
-      if (Math.min(offset, this.end) - counted > WINDOW_BYTES) {
-        const from = counted + (-(bytes.byteOffset + counted) & 3);
-        for (; counted < from; counted++) if (bytes[counted] === newline) line++;
-        const words = new Int32Array(bytes.buffer, bytes.byteOffset + from, (Math.min(offset, this.end) - from) >> 2);
-        line += countInWords(words, newline);
-        counted += words.byteLength;
+      const loops = offset - counted > WORTH_VECTORS ? vectors() : undefined;
+      for (; loops && Math.min(offset, this.end) - counted >= WINDOW_BYTES; counted += WINDOW_BYTES) {
+        loops.holder = 0;
+        line += loops.count(0, bytes.copy(loops.memory, 0, counted, counted + WINDOW_BYTES), newline);
       }
       for (; counted < offset; counted++) if (bytes[counted] === newline) line++;
       for (; counted > offset; counted--) if (bytes[counted - 1] === newline) line--;
