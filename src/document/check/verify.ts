@@ -11,9 +11,11 @@ import { isValidName, nameKey } from '../syntax/name.ts';
 import type { Pieces } from '../syntax/pieces.ts';
 import { Source } from '../syntax/source.ts';
 
+type Live = Pick<Line, 'start' | 'ip' | 'address'>;
+
 interface Finding {
   code: WarningCode;
-  line: Line;
+  line: Live;
   /** Completes "Line N …". */
   text: string;
 }
@@ -27,15 +29,14 @@ const REMOVE_IT = 'Remove or disable it there.';
 export function unmetWishes(after: Pieces, { wanted, unwanted }: Wishes, edits: readonly Edit[]): Warning[] {
   if (wanted.size + unwanted.size === 0) return [];
   const file = new Reader(new Source(after.bytes), wanted.size + unwanted.size);
-  const liveLines = (key: string): Line[] => file.withName(key).filter((line) => line.enabled);
   const given = mappingsGiven(edits, (key) => wanted.has(key) || unwanted.has(key));
   const findings: Finding[] = [];
   let skippedLines = 0;
 
   for (const [key, wishes] of wanted) {
-    const lines = liveLines(key);
+    const lines = file.liveWithName(key);
     const unasked = lines.filter(({ address }) => !wishes.has(address) && !given.has(`${key} ${address}`));
-    const firstLines = new Map<string, Line>();
+    const firstLines = new Map<string, Live>();
     for (const line of lines.toReversed()) firstLines.set(line.address, line);
     const winners = {
       4: lines.find(({ address }) => familyOf(address) === 4),
@@ -46,11 +47,10 @@ export function unmetWishes(after: Pieces, { wanted, unwanted }: Wishes, edits: 
     for (const [address, wish] of wishes) {
       const own = firstLines.get(address);
       if (!own) continue;
-      const rivalry = rivalOf(own, wish, winners[familyOf(address)] as Line, unasked);
+      const rivalry = rivalOf(own, wish, winners[familyOf(address)] as Live, unasked);
       if (rivalry && ++shadowed > MAX_SHADOWED_ADDRESSES) continue;
       lastShadow = rivalry ?? lastShadow;
-      const finding =
-        rivalry ?? (skippedLines < MAX_SKIPPED_LINES ? skipping(file.source, own, wish, lines) : undefined);
+      const finding = rivalry ?? (skippedLines < MAX_SKIPPED_LINES ? skipping(file, own, wish, lines) : undefined);
       if (finding) findings.push(finding);
       if (finding && !rivalry) skippedLines++;
     }
@@ -58,8 +58,10 @@ export function unmetWishes(after: Pieces, { wanted, unwanted }: Wishes, edits: 
     if (lastShadow && more > 0) lastShadow.text += ` Other lines also win over ${more} more of its addresses.`;
   }
   for (const [key, addresses] of unwanted) {
-    const line = liveLines(key).find(({ address }) => addresses.has(address) && !given.has(`${key} ${address}`));
-    if (line) findings.push(leftover(line, line.spelling(key)));
+    const line = file
+      .liveWithName(key)
+      .find(({ address }) => addresses.has(address) && !given.has(`${key} ${address}`));
+    if (line) findings.push(leftover(line, file.lineAt(line.start)?.spelling(key) ?? key));
   }
 
   const lineOf = file.source.lineCounter();
@@ -84,7 +86,7 @@ function mappingsGiven(edits: readonly Edit[], inDoubt: (key: string) => boolean
   return mappings;
 }
 
-function rivalOf(own: Line, { name, intent }: Wish, winner: Line, unasked: readonly Line[]): Finding | undefined {
+function rivalOf(own: Live, { name, intent }: Wish, winner: Live, unasked: readonly Live[]): Finding | undefined {
   if (winner !== own) {
     const text = `points ${fromRaw(name)} at ${winner.ip} first, so ${own.ip} will not win. ${REMOVE_IT}`;
     return { code: 'shadowed', line: winner, text };
@@ -94,13 +96,15 @@ function rivalOf(own: Line, { name, intent }: Wish, winner: Line, unasked: reado
   return line && { code: 'shadowed', line, text };
 }
 
-function skipping(source: Source, own: Line, { name }: Wish, lines: readonly Line[]): Finding | undefined {
-  const fault = whySkipped(source, own, name);
-  if (!fault || lines.some((line) => line.address === own.address && !whySkipped(source, line, name))) return undefined;
+function skipping(file: Reader, own: Live, { name }: Wish, lines: readonly Live[]): Finding | undefined {
+  const faultOf = ({ start }: Live): [string, string] | undefined =>
+    whySkipped(file.source, file.lineAt(start) as Line, name);
+  const fault = faultOf(own);
+  if (!fault || lines.some((line) => line.address === own.address && !faultOf(line))) return undefined;
   return { code: 'line-skipped', line: own, text: fromRaw(`has ${name}, but ${fault[0]}. ${fault[1]}`) };
 }
 
-function leftover(line: Line, name: string): Finding {
+function leftover(line: Live, name: string): Finding {
   const text = isValidName(name)
     ? `still points ${name} at ${line.ip}. It lies outside the block.`
     : `still points ${quote(fromRaw(name))} at ${line.ip}. An invalid name cannot be disabled, so remove or rename it.`;

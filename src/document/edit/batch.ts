@@ -11,10 +11,10 @@ import { Pieces } from '../syntax/pieces.ts';
 import { Source } from '../syntax/source.ts';
 import { type Changes, changesBetween, changesOfAdding, noChanges } from './changes.ts';
 import { Draft } from './draft.ts';
-import type { Tally } from './marks.ts';
 import type { Edit, ListEdit, Replace, Skipped, SkipReason, Warning } from './operation.ts';
 import { splicesOf } from './render.ts';
 import { maySweep, withSweep } from './sweep.ts';
+import { addTally, type Tally, tallier } from './tally.ts';
 import { applyEdit } from './verbs/apply.ts';
 import { Wishes } from './wishes.ts';
 
@@ -57,14 +57,12 @@ export function applyBatch(
     const reason = editor.apply(operation);
     if (reason) skipped.push({ operation, reason });
   }
-  let after = editor.settleInPieces();
+  let after = editor.finish();
   // A later draft may have taken back all that an earlier one did.
   if (editor.source !== source && after.equals(original)) after = new Pieces([original]);
   const warnings = warningsOf(editor, source, after, edits, options);
   const changes = after.is(original) ? noChanges() : changesOf(editor);
-  for (const tally of editor.tallies) {
-    for (const type of ['removed', 'enabled', 'disabled'] as const) changes.counts[type] += tally[type];
-  }
+  for (const tally of editor.tallies) addTally(changes, tally);
   return editedTo(after, { changes, skipped, warnings });
 }
 
@@ -107,7 +105,7 @@ export class Editor {
   readonly warnings: Warning[] = [];
   /** The text that went and the text that came. What one draft wrote and a later one took back is in both. */
   readonly texts = { old: '', fresh: '' };
-  /** The changes that sweeps made, which `texts` leaves out. */
+  /** The changes that were counted, which `texts` leaves out. */
   readonly tallies: Tally[] = [];
   /** How many names the lines at the insertion points have, unless `texts` has other new lines too. */
   appended: number | undefined = 0;
@@ -125,6 +123,8 @@ export class Editor {
   #content: Pieces;
   #draft: Draft | undefined;
   #block: string | undefined;
+  #applied = 0;
+  #last: Edit | undefined;
 
   constructor(source: Source, layout: Layout, options: BatchOptions = {}, expected = 0) {
     this.#source = source;
@@ -152,6 +152,8 @@ export class Editor {
   /** Says why the operation changed nothing. */
   apply(edit: Edit): SkipReason | undefined {
     const draft = this.draftFor(edit);
+    this.#applied++;
+    this.#last = edit;
     if (edit.type !== 'format') {
       return this.sweeps ? withSweep(draft, edit, () => applyEdit(draft, edit)) : applyEdit(draft, edit);
     }
@@ -165,16 +167,22 @@ export class Editor {
 
   /** The file with all changes so far. */
   settle(): Buffer {
-    return this.settleInPieces().bytes;
+    return this.#settle(undefined).bytes;
   }
 
-  settleInPieces(): Pieces {
+  /** The same, when no operation will follow. */
+  finish(): Pieces {
+    return this.#settle(this.#applied === 1 ? this.#last : undefined);
+  }
+
+  #settle(only: Edit | undefined): Pieces {
     const draft = this.#draft;
     if (!draft) return this.#content;
     this.#draft = undefined;
     const { source, outline, heading } = draft;
-    const { splices, untallied, eol } = splicesOf(draft);
-    if (draft.marks) this.tallies.push(draft.marks.tally);
+    const tally: Tally = {};
+    const { splices, untallied, eol } = splicesOf(draft, tallier(only, tally));
+    this.tallies.push(tally, draft.marks?.tally ?? {});
     this.#content = source.spliceInPieces(splices, eol);
     if (this.#content.is(source.original)) return this.#content;
 
@@ -190,7 +198,7 @@ export class Editor {
     texts.fresh += texts.fresh && fresh ? eol + fresh : fresh;
     this.touchedLocalhost ||=
       this.#options.guard === true &&
-      (untallied.length < splices.length || [old, fresh].some((text) => /localhost/i.test(text)));
+      (draft.marks !== undefined || [old, fresh].some((text) => /localhost/i.test(text)));
     const warnings = [...generatorWarnings(source, outline), ...trespassWarnings(draft, splices)];
     if (heading) warnings.push(headingWarning(source, heading));
     for (const warning of warnings) {

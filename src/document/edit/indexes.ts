@@ -65,6 +65,7 @@ export class AddressIndex {
   private readonly reader: Reader;
   private readonly all: AddressLines[] = [];
   private readonly table: HashTable;
+  private readonly unfiled: Line[] = [];
   private last: AddressLines | undefined;
 
   constructor(reader: Reader, expected: number) {
@@ -81,15 +82,27 @@ export class AddressIndex {
     return [...new Set([...known.original, ...known.arrived])];
   }
 
-  /** Records that a line gained its address, or was enabled. */
+  /** Records that a line gained its address, or was enabled. Often nobody asks afterwards, so it is filed only then. */
   note(line: Line): void {
-    const known = this.about(line.address);
-    // A literal holds one slot, where `push` would reserve seventeen.
-    if (known.arrived.length === 0) known.arrived = [line];
-    else known.arrived.push(line);
+    this.unfiled.push(line);
   }
 
   about(address: string): AddressLines {
+    if (this.unfiled.length > 0) this.file();
+    return this.lookUp(address);
+  }
+
+  private file(): void {
+    for (const line of this.unfiled) {
+      const known = this.lookUp(line.address);
+      // A literal holds one slot, where `push` would reserve seventeen.
+      if (known.arrived.length === 0) known.arrived = [line];
+      else known.arrived.push(line);
+    }
+    this.unfiled.length = 0;
+  }
+
+  private lookUp(address: string): AddressLines {
     if (this.last?.address === address) return this.last;
     const { table, all } = this;
     const hash = hashName(address);

@@ -4,9 +4,6 @@ import { HASH } from '../syntax/grammar.ts';
 import type { Line } from '../syntax/line.ts';
 import { DISABLED, readsAsSentence } from '../syntax/sentence.ts';
 import type { Source, Splice } from '../syntax/source.ts';
-import type { Changes } from './changes.ts';
-
-export type Tally = Pick<Changes['counts'], 'removed' | 'enabled' | 'disabled'>;
 
 const RUN_BYTES = 64 * 1024;
 // Every resolver reads a line of this size whole.
@@ -25,7 +22,7 @@ export function isMarkable(source: Source, cursor: Cursor): boolean {
 export class Marks {
   readonly action: 'remove' | 'switch';
   /** The names on the marked lines, by what happens to them. */
-  readonly tally: Tally = { removed: 0, enabled: 0, disabled: 0 };
+  readonly tally = { removed: 0, enabled: 0, disabled: 0 };
   private readonly source: Source;
   /** A bit for each offset. Pages that are never touched take no memory. */
   private readonly bits: Int32Array;

@@ -13,33 +13,37 @@ import { insertionPoint } from './placement.ts';
 interface Rendered {
   /** In file order. */
   splices: Splice[];
-  /** Those whose changes are not in the tally of the marks. */
+  /** Those whose changes are in no tally. */
   untallied: Splice[];
   eol: string;
 }
 
-export function splicesOf(draft: Draft): Rendered {
+/** `isTallied` may count a changed line itself. */
+export function splicesOf(draft: Draft, isTallied: (line: Line) => boolean): Rendered {
   const { source, outline } = draft;
   const eol = eolFor(source, draft.layout);
   for (const start of draft.toList) draft.lineAt(start);
-  const splices = draft.marks?.splices() ?? [];
+  const tallied = draft.marks?.splices() ?? [];
+  const untallied: Splice[] = [];
   const shrunk = new Set<Region>();
   let ownChanged = false;
 
-  for (const { start, text } of splices) {
+  for (const { start, text } of tallied) {
     const region = outline.at(start);
     ownChanged ||= outline.own !== undefined && start >= outline.own.bodyStart && start < outline.own.bodyEnd;
     if (text === '' && region?.tool === OURS) shrunk.add(region);
   }
-  const tallied = splices.length;
   for (const line of draft.loaded.values()) {
     if (!line || (line.place === 'own' && draft.notes)) continue;
     const splice = spliceFor(source, line, eol);
     if (!splice) continue;
     // A splice has a fixed cost, and changed lines often follow one another.
-    const last = splices.length > tallied && splice.text !== '' ? splices.at(-1) : undefined;
-    if (last?.end === splice.start && last.text !== '') [last.end, last.text] = [splice.end, last.text + splice.text];
-    else splices.push(splice);
+    const splices = isTallied(line) ? tallied : untallied;
+    const last = splices[splices.length - 1];
+    if (last?.end === splice.start && (last.text === '') === (splice.text === '')) {
+      last.end = splice.end;
+      last.text += splice.text;
+    } else splices.push(splice);
     ownChanged ||= line.place === 'own';
     const region = splice.text === '' && line.place !== 'free' ? outline.at(line.start) : undefined;
     if (region?.tool === OURS) shrunk.add(region);
@@ -51,17 +55,16 @@ export function splicesOf(draft: Draft): Rendered {
   // The markers of a broken block may have those of another block between them.
   const broken = new Set(outline.breakages.map(({ title }) => title));
   const emptied = [...shrunk].filter((region) => !broken.has(region.title) && !hasEntries(draft, region));
-  for (const region of emptied) removeMarkers(draft, region, splices);
+  for (const region of emptied) removeMarkers(draft, region, untallied);
 
   let staysOpen = own !== undefined && !hasClosingLine(own) && !draft.notes && !emptied.includes(own);
   if (own && draft.notes && tail === '') {
-    splices.push({ start: withBlankAbove(source, own), end: own.end, text: '' });
+    untallied.push({ start: withBlankAbove(source, own), end: own.end, text: '' });
   } else if (tail !== '' || (own && ownChanged && !emptied.includes(own))) {
-    splices.push(tailSplice(draft, tail, eol));
+    untallied.push(tailSplice(draft, tail, eol));
     staysOpen &&= footerOf(draft) === undefined;
   }
-  const untallied = splices.slice(tallied).sort(inFileOrder);
-  splices.sort(inFileOrder);
+  const splices = tallied.concat(untallied.sort(inFileOrder)).sort(inFileOrder);
   if (own && staysOpen) keepApart(source, own, splices, eol);
   return { splices, untallied, eol };
 }

@@ -4,6 +4,7 @@ import { isLocalhost } from '../check/localhost.ts';
 import { type BatchOptions, type Edited, Editor, editedTo, warningsOf } from '../edit/batch.ts';
 import { changesBetween, noChanges } from '../edit/changes.ts';
 import type { CheckedEntry, Edit, ListEdit, Replace } from '../edit/operation.ts';
+import { addTally } from '../edit/tally.ts';
 import { checkedKey, familyOf } from '../syntax/address.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import { asBuffer } from '../syntax/encoding.ts';
@@ -65,13 +66,14 @@ export function applyList(original: Buffer, layout: Layout, list: ListEdit, opti
 
   const { editor, draft, packed, eol, edits, skipped } = run;
   const oldBody = draft.source.bytes.subarray(draft.outline.own?.bodyStart ?? 0, draft.outline.own?.bodyEnd ?? 0);
-  const after = joined(unpack(editor.settle(), packed, eol), original);
+  const finished = editor.finish();
+  const after = joined(packed.length > 0 ? unpack(finished.bytes, packed, eol) : finished.parts, original);
   const warnings = warningsOf(editor, source, after, edits, options);
   if (after.is(original)) return editedTo(after, { changes: noChanges(), skipped, warnings });
   const changes = body
     ? changesBetween(fromFirstEntry(oldBody), body)
     : changesBetween(editor.texts.old, unpack(Buffer.from(editor.texts.fresh, 'latin1'), packed, eol));
-  for (const type of ['removed', 'moved', 'enabled'] as const) changes.counts[type] += early[type];
+  for (const tally of [early, ...editor.tallies]) addTally(changes, tally);
   return editedTo(after, { changes, skipped, warnings });
 }
 
@@ -94,7 +96,7 @@ function fromFirstEntry(body: Buffer): Buffer {
 }
 
 /** It is `original` if nothing differs. */
-function joined(pieces: Buffer[], original: Buffer): Pieces {
+function joined(pieces: readonly Buffer[], original: Buffer): Pieces {
   let at = 0;
   const isSame = pieces.every((piece) => {
     at += piece.length;

@@ -38,6 +38,19 @@ export class Reader {
     return lines;
   }
 
+  /** The enabled entries of the source that have the name, at a fraction of the cost of their lines. */
+  liveWithName(key: string): Pick<Line, 'start' | 'ip' | 'address'>[] {
+    const { source, finder } = this;
+    const cursor = source.cursor();
+    const found = [];
+    for (let start = finder.nextWithName(key, source.start, source.end); start !== -1; ) {
+      cursor.next(start);
+      if (cursor.enabled && cursor.has(key)) found.push({ start, ip: cursor.ip, address: cursor.address });
+      start = finder.nextWithName(key, cursor.end, source.end);
+    }
+    return found;
+  }
+
   /** As `withName`, for a name that may stand in the file under any of several keys. */
   withAnyOf(keys: readonly string[]): Line[] {
     const lines = keys.flatMap((key) => this.withName(key));

@@ -1,7 +1,7 @@
 // Reads the grammar from bytes, for work on every line of a file. `grammar.ts` has the last word on a doubtful line.
 import { addressKey, type Family } from './address.ts';
 import { HASH, parseLine } from './grammar.ts';
-import { isValidName } from './name.ts';
+import { isValidName, nameKey } from './name.ts';
 import { SAMPLES } from './sentence.ts';
 
 export const LF = 10;
@@ -125,6 +125,14 @@ export class Cursor {
     const names = [this.name(0)];
     for (let index = 1; index < this.count; index++) names.push(this.name(index));
     return names;
+  }
+
+  has(key: string): boolean {
+    const hash = hashName(key);
+    for (let index = 0; index < this.count; index++) {
+      if (this.hashes[index] === hash && nameKey(this.name(index)) === key) return true;
+    }
+    return false;
   }
 
   /** Whether a line that is no entry has one plain name from its start to `end`. */

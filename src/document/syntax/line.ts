@@ -54,6 +54,11 @@ export class Line {
     return this.count === this.slots.length ? this.slots : this.slots.filter((name) => name !== REMOVED);
   }
 
+  /** Whether it has had one name and no other. */
+  get hasOneSlot(): boolean {
+    return this.slots.length === 1;
+  }
+
   /** Its size in bytes, without the line end. */
   get width(): number {
     const { indent, marker, ip, separator, suffix } = this;

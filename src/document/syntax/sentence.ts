@@ -31,7 +31,8 @@ export const SAMPLES: Record<string, string> = { 'rhino.acme.com': '102.54.94.97
 export function readsAsSentence(ip: string, words: readonly string[]): boolean {
   const [first = ''] = words;
   // A name with a final dot is fully qualified, so a single word before one ends a sentence.
-  if (/^(?!localhost\.)[^.]+\.$/.test(words[words.length - 1] ?? '')) return true;
+  const last = words[words.length - 1] ?? '';
+  if (last.endsWith('.') && /^(?!localhost\.)[^.]+\.$/.test(last)) return true;
   if (words.length === 1) return SAMPLES[first] === ip;
 
   const dotted = words.filter((word) => word.includes('.'));

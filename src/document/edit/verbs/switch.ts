@@ -32,9 +32,10 @@ export function flip(draft: Draft, edit: Flip): Verdict {
   for (const [key, addresses] of chosen) {
     const now = draft.names.linesOf(key);
     const spellings = new Map(typed.has(key) ? [] : now.map((line) => [line.address, line.spelling(key)]));
+    const intent = moved.has(key) ? 'moved' : 'only';
     for (const address of addresses) {
       const name = typed.get(key) ?? (spellings.get(address) as string);
-      draft.wishes.want(draft.source, address, { name, intent: moved.has(key) ? 'moved' : 'only' }, now);
+      draft.wishes.want(draft.source, address, { name, intent }, now);
     }
   }
   return changed ? undefined : 'no-change';
