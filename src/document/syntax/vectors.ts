@@ -46,7 +46,7 @@ const [AND, OR, TO_BITS] = [
 type Code = number | readonly Code[];
 
 function assemble(): Uint8Array {
-  const flat = (code: Code): number[] => (typeof code === 'number' ? [code] : code.flatMap(flat));
+  const flat = (code: Code): number[] => ([code] as number[]).flat(Infinity);
   const sized = (...code: Code[]): Code => {
     const bytes = flat(code);
     return [0x80 | (bytes.length & 0x7f), bytes.length >> 7, bytes];
