@@ -37,7 +37,7 @@ export class Finder {
     const isFew = questions <= (SEARCHES_BEFORE_INDEX * SAMPLER_SPEED) / 2;
     const loops = isFew && source.end >= WORTH_VECTORS ? vectors() : undefined;
     this.sampler = loops && new Sampler(source.bytes, loops);
-    this.budget = isFew ? source.end * SEARCHES_BEFORE_INDEX : 0;
+    this.budget = isFew ? Math.max(source.end, COST_OF_A_PATTERN / 2) * SEARCHES_BEFORE_INDEX : 0;
   }
 
   /** The start of the first such line between two line boundaries, or -1. */
