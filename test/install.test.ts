@@ -271,15 +271,16 @@ test('package.json has the script that builds an install from git, as postpack w
   expect(manifest.scripts.postpack).toContain(`"scripts.prepare=${manifest.scripts.prepare}"`);
 });
 
-test.for([
-  ['npm ci in a clone leaves the build to the next script', 'ci', true, false],
-  ['npm ci in a project that links to a clone builds it', 'ci', false, true],
-  ['npm install in a clone builds it', 'install', true, true],
-])('%s', async ([, command, inClone, builds]) => {
-  const clone = dirname(scratchFile('{ "scripts": { "build": "echo built" } }', 'package.json'));
-  const started = { npm_command: command, INIT_CWD: inClone ? clone : dirname(clone) };
-  const printed = await must(clone, process.execPath, [join(PROJECT, 'scripts/prepare.js')], started);
-  expect(printed.includes('built')).toBe(builds);
+test('the scripts build only when the sources or dist/ have changed', async () => {
+  const scripts = { build: `node -e "fs.cpSync('src', 'dist')" && echo built` };
+  const clone = dirname(scratchFile(JSON.stringify({ scripts }), 'package.json'));
+  const builds = async () => /^built/m.test(await must(clone, process.execPath, [join(PROJECT, 'scripts/refresh.js')]));
+  writeFileSync(join(clone, 'src'), 'one');
+  expect([await builds(), await builds()]).toEqual([true, false]);
+  for (const changed of ['src', 'dist']) {
+    writeFileSync(join(clone, changed), changed);
+    expect(await builds()).toBe(true);
+  }
 });
 
 test('npm start edits a copy, prints the diff and leaves the original', async () => {

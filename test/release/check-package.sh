@@ -7,7 +7,7 @@ packed=$(mktemp -d)
 trap 'rm -rf "$packed"' EXIT
 cp package.json "$packed/before.json"
 npm pack --silent --pack-destination "$packed"
-# See scripts/prepare.js.
+# See scripts/refresh.js.
 diff "$packed/before.json" package.json
 if tar -xzOf "$packed"/*.tgz package/package.json | grep '"prepare":'; then
   echo 'npm would warn about that script when it installs the tarball.' >&2
