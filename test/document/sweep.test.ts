@@ -65,23 +65,53 @@ const batches = fc.oneof(
   fc.tuple(fc.tuple(fc.constant('enable'), match, fc.record({ ...where, disableOthers: oneOf('entries', 'blocks') }))),
 );
 
-test('a sweep gives the file, warnings and changes of the general path', async () => {
+async function holdToTheGeneralPath(file, batch, count) {
   const hostsFile = scratchFile('');
   const preview = (layout, calls) => {
     const hosts = new Hosts({ ...layout, hostsFile, noWrites: true });
     perform(hosts, calls);
     return hosts.preview().then(
-      (result) => ({ ...result, skipped: result.skipped.filter(({ operation }) => operation.type !== 'edit') }),
+      (result) => ({ ...result, skipped: result.skipped.filter(({ operation }) => operation.name !== 'absent.test') }),
       ({ message }) => message,
     );
   };
-  const law = async (file, layout, guard, calls) => {
-    writeFileSync(hostsFile, file);
-    // A batch with operations of several kinds is never swept.
+  const law = async (bytes, layout, guard, calls) => {
+    writeFileSync(hostsFile, bytes);
+    // A batch with operations of several kinds is neither swept nor tallied.
     const general = await preview({ ...layout, guard }, [...calls, ['edit', 'absent.test', { comment: '' }]]);
     expect(await preview({ ...layout, guard }, calls)).toEqual(general);
   };
-  await fc.assert(fc.asyncProperty(anyFile, options, fc.boolean(), batches, law), { ...runs(400), endOnFailure: true });
+  await fc.assert(fc.asyncProperty(file, options, fc.boolean(), batch, law), { ...runs(count), endOnFailure: true });
+}
+
+test('a sweep gives the file, warnings and changes of the general path', () =>
+  holdToTheGeneralPath(anyFile, batches, 400));
+
+test('one operation on a name with many lines gives the changes of the general path', () => {
+  const many = mostly(
+    fc.constant('many.test'),
+    oneOf('MANY.test', 'many.test n1.test', 'many.test many.test', 'n1.test'),
+  );
+  const anyAddress = fc.oneof(
+    address,
+    fc.nat(200).map((n) => `10.0.1.${n}`),
+  );
+  const manyLine = fc
+    .tuple(oneOf('', '# '), anyAddress, many, mostly(fc.constant(''), oneOf(' # Note', ' ')))
+    .map(([marker, ip, names, end]) => `${marker}${ip} ${names}${end}`);
+  const run = fc.oneof(fc.constant([]), fc.array(manyLine, { minLength: 60, maxLength: 120 }));
+  const file = fc
+    .tuple(run, run, run)
+    .map(([free, dev, ci]) => [...free, '# dev', ...dev, '# end dev', '# ci', ...ci, '# end ci', ''].join('\n'));
+  const the = fc.constant('many.test');
+  const call = fc.oneof(
+    fc.tuple(oneOf('enable', 'disable'), the, fc.record(where)),
+    fc.tuple(fc.constant('removeHost'), the, fc.record({ family, disabled })),
+    fc.tuple(fc.constant('remove'), address, the, fc.record({ disabled })),
+    fc.tuple(fc.constant('set'), address, the, fc.record({ comment: maybe(fc.constant('New')) })),
+    fc.tuple(fc.constant('edit'), the, fc.record({ ip: address })),
+  );
+  return holdToTheGeneralPath(file, fc.tuple(call), 300);
 });
 
 test('a query gives the entries that the grammar reads and that pass it', () => {
