@@ -36,8 +36,7 @@ export async function openPostgres(config: DatabaseConfig & { backend: 'postgres
 
   async function withClient<T>(work: (client: Pg.PoolClient) => Promise<T>): Promise<T> {
     const client = await pool.connect().catch((error: unknown) => {
-      // A name with several addresses fails with an empty message.
-      throw error instanceof AggregateError ? new Error(error.errors.map(messageOf).join(', ')) : error;
+      throw reworded(error);
     });
     try {
       const result = await work(client);
@@ -126,4 +125,11 @@ async function assertEncoding(sql: Sql): Promise<void> {
   const [row] = await sql<{ server_encoding: string }>('SHOW server_encoding');
   if (row && !['UTF8', 'SQL_ASCII'].includes(row.server_encoding))
     throw new Error(`its encoding is ${row.server_encoding}. Create it with ENCODING 'UTF8'`);
+}
+
+function reworded(error: unknown): unknown {
+  // A name with several addresses fails with an empty message.
+  if (error instanceof AggregateError) return new Error(error.errors.map(messageOf).join(', '));
+  if (!messageOf(error).includes('client password must be')) return error;
+  return new Error('it asks for a password, and neither the URL nor PGPASSWORD has one');
 }

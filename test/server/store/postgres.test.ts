@@ -82,6 +82,7 @@ test('a failure to open says why, and shows no password', async (context) => {
     [url, 'its encoding is LATIN1'],
     [url.replace('hunter2', 'hunter22'), 'password authentication failed'],
     [`${url}?password=hunter2`, 'password authentication failed'],
+    [url.replace(/:hunter2[^@]*/, ''), 'it asks for a password, and neither the URL nor PGPASSWORD has one'],
     [`${url}-absent`, 'does not exist'],
   ]) {
     const error = await openDatabase(locate(given)).catch((thrown) => thrown);
