@@ -15,11 +15,9 @@ export function createLogger(level: LogLevel, format: LogFormat, write: (line: s
   const at = (own: LogLevel): Logger[LogLevel] => {
     if (LOG_LEVELS.indexOf(own) > LOG_LEVELS.indexOf(level)) return () => {};
     return (msg, fields) => {
-      const given = Object.entries({ time: new Date().toISOString(), level: own, msg, ...fields });
-      const pairs = given
-        .filter(([, value]) => value !== undefined)
-        .map(([key, value]) => [key, tame(key, value)] as const);
-      write(`${format === 'json' ? JSON.stringify(Object.fromEntries(pairs)) : pairs.map(keyValue).join(' ')}\n`);
+      const tamed: LogFields = { time: new Date().toISOString(), level: own, msg: tame('msg', msg) };
+      for (const key in fields) tamed[key] = tame(key, fields[key]);
+      write(`${format === 'json' ? JSON.stringify(tamed) : asText(tamed)}\n`);
     };
   };
   return { error: at('error'), warn: at('warn'), info: at('info'), debug: at('debug'), trace: at('trace') };
@@ -28,9 +26,15 @@ export function createLogger(level: LogLevel, format: LogFormat, write: (line: s
 function tame(key: string, value: LogFields[string]): LogFields[string] {
   if (typeof value !== 'string') return value;
   const cut = value.slice(0, key === 'error' || key === 'output' ? ERROR_TEXT : CALLER_TEXT);
+  if (!/[^ -~]/.test(cut)) return cut;
   return cut.toWellFormed().replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
 }
 
-function keyValue([key, value]: readonly [string, LogFields[string]]): string {
-  return `${key}=${/^[^\s"=\\]+$/.test(String(value)) ? value : JSON.stringify(value)}`;
+function asText(fields: LogFields): string {
+  let text = '';
+  for (const key in fields) {
+    const value = fields[key];
+    if (value !== undefined) text += ` ${key}=${/^[^\s"=\\]+$/.test(String(value)) ? value : JSON.stringify(value)}`;
+  }
+  return text.slice(1);
 }

@@ -5,6 +5,8 @@ import { attempt, hasCode } from '../../errors.ts';
 
 // In characters.
 const MAX_WAITING = 512 * 1024;
+// In ms. A write wakes a thread, which costs more than a call does, so a busy server writes many lines at once.
+const PAUSE = 10;
 const write = promisify(fs.write);
 
 /**
@@ -45,6 +47,7 @@ export class LogSink {
       this.dropped = 0;
       if (dropped > 0) this.onDropped(dropped);
       await send(bytes);
+      await sleep(PAUSE);
     }
     this.draining = undefined;
   }

@@ -1,5 +1,5 @@
-import type { HostEntry as EntryMessage } from '../../api/gen/router_hosts/v1/hosts_pb.ts';
 import * as decide from '../ledger/decide.ts';
+import type { HostEntry } from '../ledger/entry.ts';
 import type { Projection } from '../ledger/projection.ts';
 import { list, search } from '../ledger/search.ts';
 import { authorOf } from './caller.ts';
@@ -9,8 +9,8 @@ import type { Methods, Parts } from './parts.ts';
 
 type Names = 'addHost' | 'getHost' | 'updateHost' | 'deleteHost' | 'listHosts' | 'searchHosts';
 
-export function getHost(projection: Projection, id: string): { entry: EntryMessage } {
-  return { entry: entryMessage(decide.existing(projection, checkId(id))) };
+export function getHost(projection: Projection, id: string): HostEntry {
+  return decide.existing(projection, checkId(id));
 }
 
 export function entryMethods({ ledger }: Parts): Methods<Names> {
@@ -22,7 +22,7 @@ export function entryMethods({ ledger }: Parts): Methods<Names> {
       );
       return { id: entry.id, entry: entryMessage(entry) };
     },
-    getHost: ({ id }) => getHost(projection, id),
+    getHost: ({ id }) => ({ entry: entryMessage(getHost(projection, id)) }),
     async updateHost({ id, expectedVersion, ipAddress: ip, hostname, aliases, comment, tags }, call) {
       const [entryId, version] = [checkId(id), checkVersion(expectedVersion)];
       const fields = { ip, hostname, comment, aliases: aliases?.values, tags: tags?.values };

@@ -1,11 +1,10 @@
 // Connect spends about 0.1 ms on each message of a stream. For 200 watchers of 1,000 entries that is 20 s a change.
-import { create, toBinary } from '@bufbuild/protobuf';
 import type { HandlerContext } from '@connectrpc/connect';
-import { encodeEnvelope } from '@connectrpc/connect/protocol';
-import { type HostEntry as EntryMessage, ListHostsResponseSchema } from '../../api/gen/router_hosts/v1/hosts_pb.ts';
+import type { HostEntry as EntryMessage } from '../../api/gen/router_hosts/v1/hosts_pb.ts';
 import { HostsError } from '../../errors.ts';
 import type { HostEntry } from '../ledger/entry.ts';
 import { identityIn } from './caller.ts';
+import { entryFrame } from './entry-frame.ts';
 import { entryMessage } from './messages.ts';
 
 const ENTRIES_PER_WRITE = 256;
@@ -27,7 +26,7 @@ export async function* sendEntries(entries: readonly HostEntry[], call: HandlerC
   encoded.set(entries, pieces);
   for (let index = 0, from = 1; from < entries.length; index++, from += ENTRIES_PER_WRITE) {
     call.signal.throwIfAborted();
-    const piece = pieces[index] ?? Buffer.concat(entries.slice(from, from + ENTRIES_PER_WRITE).map(frameOf));
+    const piece = pieces[index] ?? Buffer.concat(entries.slice(from, from + ENTRIES_PER_WRITE).map(entryFrame));
     pieces[index] = piece;
     const sent = await new Promise<boolean>((resolve) => {
       const left = (): void => resolve(false);
@@ -45,11 +44,4 @@ export async function* eachEntry(
   call: HandlerContext,
 ): AsyncGenerator<{ entry: EntryMessage }> {
   for await (const entry of sendEntries(entries, call)) yield { entry };
-}
-
-function frameOf(entry: HostEntry): Uint8Array {
-  return encodeEnvelope(
-    0,
-    toBinary(ListHostsResponseSchema, create(ListHostsResponseSchema, { entry: entryMessage(entry) })),
-  );
 }

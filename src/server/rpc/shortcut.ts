@@ -1,19 +1,20 @@
 // Connect spends several times as long on a call as it takes to look an entry up and send it.
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
-import { create, fromBinary, toBinary } from '@bufbuild/protobuf';
-import { encodeEnvelope } from '@connectrpc/connect/protocol';
 import { HostsService } from '../../api/gen/router_hosts/v1/hosts_pb.ts';
 import type { AccessConfig } from '../config/config.ts';
 import type { Handler } from '../transport.ts';
 import { assertAllowed } from './access.ts';
 import { identityIn, withCaller } from './caller.ts';
 import { getHost } from './entries.ts';
+import { entryFrame } from './entry-frame.ts';
 import type { Observer } from './observe.ts';
 import type { Parts } from './parts.ts';
 
 const method = HostsService.method.getHost;
 const PATH = `/${HostsService.typeName}/${method.name}`;
-const PREFIX_BYTES = 5;
+const ID_BYTES = 26;
+/** How a request starts that is not compressed and holds an id alone. */
+const START = Buffer.of(0, 0, 0, 0, 2 + ID_BYTES, 10, ID_BYTES);
 
 /** Answers a plain gRPC `GetHost` that succeeds. Every other call, and every refusal, is left to `next`. */
 export function withShortcut(
@@ -27,9 +28,10 @@ export function withShortcut(
     const started = performance.now();
     const contextValues = withCaller(request);
     assertAllowed(access, identityIn(contextValues), method.name);
-    const asked = fromBinary(method.input, frame.subarray(PREFIX_BYTES));
-    const answered = create(method.output, getHost(parts.ledger.projection, asked.id));
-    const body = encodeEnvelope(0, toBinary(method.output, answered));
+    const asked = { id: frame.toString('latin1', START.length) };
+    const entry = getHost(parts.ledger.projection, asked.id);
+    const answered = { entry: { hostname: entry.hostname, ipAddress: entry.ip } };
+    const body = entryFrame(entry);
     const call = {
       service: HostsService,
       method,
@@ -61,7 +63,7 @@ export function withShortcut(
       const chunk = request.read() as Buffer | null;
       if (isGone() || (ready && !chunk)) return;
       try {
-        if (!ready && chunk && isWholeMessage(chunk)) {
+        if (!ready && chunk && isIdAlone(chunk)) {
           ready = { frame: chunk, send: prepare(request, response, chunk) };
           return;
         }
@@ -88,6 +90,6 @@ function isPlainGet({ url, method: verb, httpVersionMajor, headers, authority }:
   );
 }
 
-function isWholeMessage(frame: Buffer): boolean {
-  return frame.length >= PREFIX_BYTES && frame[0] === 0 && frame.readUInt32BE(1) === frame.length - PREFIX_BYTES;
+function isIdAlone(frame: Buffer): boolean {
+  return frame.length === START.length + ID_BYTES && START.compare(frame, 0, START.length) === 0;
 }

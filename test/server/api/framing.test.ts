@@ -1,7 +1,14 @@
 // A plain GetHost is answered without Connect. However it is framed, the outcome must be the same.
 import { once } from 'node:events';
 import { connect } from 'node:http2';
+import { create, toBinary } from '@bufbuild/protobuf';
+import { encodeEnvelope } from '@connectrpc/connect/protocol';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { GetHostResponseSchema } from '../../../src/api/gen/router_hosts/v1/hosts_pb.ts';
+import { entryFrame } from '../../../src/server/rpc/entry-frame.ts';
+import { entryMessage } from '../../../src/server/rpc/messages.ts';
+import { runs } from '../../document/arbitraries.ts';
 import { sharedServer, UNKNOWN_ID } from './calls.ts';
 
 const api = sharedServer();
@@ -43,4 +50,27 @@ test('GetHost takes its message in any pieces, and refuses all but one whole mes
   const statuses = [];
   for (const pieces of faulty) statuses.push((await send('GetHost', pieces)).status);
   expect(statuses).toEqual(['5', '3', '12', '12', '3']);
+});
+
+test("an entry's frame has the bytes that the protobuf library writes", () => {
+  const text = fc.oneof(fc.string({ minLength: 1 }), fc.string({ unit: 'binary', minLength: 1, size: 'large' }));
+  const texts = fc.array(fc.oneof(text, fc.constantFrom('', '\ud800', 'é'.repeat(9000))), { maxLength: 3 });
+  const time = fc.oneof(fc.integer({ min: -2000, max: 2000 }), fc.integer({ min: -7e13, max: 3e14 }));
+  const entries = fc.record({
+    id: text,
+    ip: text,
+    hostname: text,
+    comment: fc.oneof(text, fc.constantFrom('', undefined)),
+    tags: texts,
+    aliases: texts,
+    version: fc.nat(),
+    createdAt: time,
+    updatedAt: time,
+  });
+  const law = (entry) => {
+    const message = create(GetHostResponseSchema, { entry: entryMessage(entry) });
+    const expected = encodeEnvelope(0, toBinary(GetHostResponseSchema, message));
+    expect(entryFrame(entry).toString('hex')).toBe(Buffer.from(expected).toString('hex'));
+  };
+  fc.assert(fc.property(entries, law), runs(300));
 });
