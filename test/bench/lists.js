@@ -1,10 +1,12 @@
 // `apply` and `unload` of large lists, in CPU time of the whole process against one `add` to a file of that size.
-import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { againstAdd, LINES, MAX_MEMORY, runOnce, variant } from './commands.js';
-import { addressOf } from './files.js';
+import { addressOf, blockedName } from './files.js';
 import { sample, scratch } from './measure.js';
 import { judged, mb, ms, table } from './report.js';
+
+const EXPORT_BYTES = 250_000_000;
 
 function saved(name, text) {
   writeFileSync(join(scratch, name), text, 'latin1');
@@ -55,4 +57,27 @@ export function lists() {
     );
   }
   rmSync(largest);
+
+  // As Windows saves them, and with an address for each row, which takes the most memory.
+  for (const [format, head, rowOf, tail] of [
+    ['csv', 'IP Address,Hostname,Note\r\n', (ip, name) => `${ip},${name},"rack 4, left"\r\n`, ''],
+    [
+      'json',
+      '[\r\n',
+      (ip, name) => `{"ip": "${ip}", "hostname": "${name}"},\r\n`,
+      '{"ip": "::2", "hostname": "z.test"}]',
+    ],
+  ]) {
+    const file = saved(`export.${format}`, head);
+    for (let from = 0; statSync(file).size < EXPORT_BYTES; from += 10_000) {
+      const rows = Array.from({ length: 10_000 }, (_, n) => rowOf(addressOf(from + n), blockedName(from + n)));
+      appendFileSync(file, rows.join(''));
+    }
+    appendFileSync(file, tail);
+    const { size } = statSync(file);
+    const run = runOnce(small, ['apply', file]);
+    const label = `\`apply\` of ${mb(size)} of ${format.toUpperCase()}`;
+    row(label, ms(run), '', judged(`${label}, memory`, run.peak, { atMost: 4 * size }, mb));
+    rmSync(file);
+  }
 }
