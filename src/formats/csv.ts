@@ -13,8 +13,11 @@ const ESCAPED_FORMULA = /(^|;)'(?=['\s]*[=+\-@＝＋－＠])/g;
 const BLANK = /^([-+:=]{3,})?$/;
 // Words such as "free" or "down" are left to be comments.
 const SWITCHED_OFF = /^(false|no|n|off|0|disabled|inactive|deprecated|falsch|faux|falso)$/i;
+const AFTER_QUOTE = /"([\x80-\xff]{2,12})(?=[ \t]*(?:[,;|\t\n]|$))/g;
 
-export function readCsv(raw: string, visit: Visit, table: Table): void {
+export function readCsv(given: string, visit: Visit, table: Table): void {
+  // The parser lets space follow a closing quote, but cannot see a no-break space in raw text.
+  const raw = given.replace(AFTER_QUOTE, (all, after: string) => (fromRawUtf8(after).trim() === '' ? '" ' : all));
   const head = headOf(raw);
   const shape = shapeOf(head, table.choices);
   if (!shape) throw unreadable(missingHeader(head, table.choices));
@@ -39,6 +42,10 @@ export function readCsv(raw: string, visit: Visit, table: Table): void {
       // An open quote swallows the rows below it, so skipping this one would lose them unnoticed.
       if (errors.some(({ code }) => code === 'MissingQuotes'))
         throw unreadable(`Line ${line} has a quote that is never closed.`);
+      if (data.some((cell) => cell.includes('\n') && (errors.length > 0 || holdsRow(cell, delimiter, titles.length))))
+        throw unreadable(
+          `Line ${line} has a stray quote, which makes one cell of the lines down to ${lineOf(offset - 1)}.`,
+        );
       const cells = data.map((cell) => unpad(fromRawUtf8(cell)));
       const repeatsHeader = hasHeader && cells.every((cell, at) => cell === titles[at]);
       if (repeatsHeader || cells.every((cell) => BLANK.test(cell))) return;
@@ -57,6 +64,12 @@ export function readCsv(raw: string, visit: Visit, table: Table): void {
       });
     },
   });
+}
+
+/** Two stray quotes can make a well-formed cell of the rows between them. */
+function holdsRow(cell: string, delimiter: string, width: number): boolean {
+  const rows = cell.split('\n').map((line) => line.split(delimiter).map(unpad));
+  return rows.slice(1).some((row) => row.length === width && row.some(holdsAddress) && !row.every(holdsAddress));
 }
 
 /** `#12` numbers a row, `#N/A` is a spreadsheet's, and the text of a comment column may start with anything. */

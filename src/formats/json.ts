@@ -40,7 +40,8 @@ export function readJson(text: string, visit: Visit, table: Table): void {
 function isOneObjectALine(text: string): boolean {
   const start = text.search(/\S/);
   const end = text.indexOf('\n', start);
-  if (end === -1 || text[start] !== '{' || !text.slice(start, end).trimEnd().endsWith('}')) return false;
+  if (end === -1 || text[start] !== '{' || !/}[\s\x80-\xff]*$/.test(text.slice(start, end).trimEnd().slice(-32)))
+    return false;
   return /^\s*[^\s,}/]/.test(text.slice(end));
 }
 

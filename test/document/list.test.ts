@@ -147,6 +147,20 @@ test.for([undefined, 'ads'])('thousands of names move or are enabled as their op
   expect(applied.skipped).toEqual([]);
 });
 
+test('an unload skips only what was not there', () => {
+  const there = textOf(run('0.0.0.0', numbered(0, 300)));
+  const edit = {
+    type: 'list',
+    mode: 'unload',
+    text: Buffer.from(`${there}0.0.0.0 z.test\n`),
+    system: [],
+    force: false,
+  };
+  const { changes, skipped } = applyList(Buffer.from(`127.0.0.1 localhost\n${there}`), PLAIN, edit);
+  expect(changes.counts.removed).toBe(300);
+  expect(skipped).toMatchObject([{ operation: { names: ['z.test'] }, reason: 'not-found' }]);
+});
+
 const word = fc.constantFrom(
   ...[
     '0.0.0.0 ',

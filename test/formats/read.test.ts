@@ -43,6 +43,10 @@ test.each([
     'NOTES,Name,Host Name,IP Address\nBüro,Printer,a.test,10.0.0.1\n,NAS,b.test,fd00::2\n',
   ],
   ['padded and quoted cells', 'ip, hostname, comment\n"10.0.0.1", "a.test", Büro \nfd00::2 , b.test\n'],
+  [
+    'no-break and wide spaces after quotes',
+    'ip,hostname,comment\n"10.0.0.1"\u3000,a.test,"Büro"\xa0\nfd00::2,"b.test",\n',
+  ],
   ['no header', 'a.test,10.0.0.1,Büro\nb.test,fd00::2\n'],
   ['two files joined', 'ip,hostname,comment\n10.0.0.1,a.test,Büro\n\ufeffip,hostname,comment\nfd00::2,b.test,\n'],
   ['one object a line', OBJECTS.join('\n')],
@@ -59,6 +63,8 @@ test.each([
   ['a JSON element', `[\n${OBJECTS[0]},\n\n{"ip":\n"10.0.0.3"}]`, 4, /no host name/],
   ['a JSON line', `${OBJECTS[0]}\n{"ip":\n`, 2, /not valid JSON/],
   ['a line break in a cell', `${CSV}10.0.0.3,c.test,"x\n10.6.6.6 bank.test"\n`, 4, /line break/],
+  ['a JSON line with a no-break space', `${OBJECTS[0]}\xa0\n${OBJECTS[1]}\n`, 1, /not valid JSON/],
+  ['a misplaced quote', `${CSV}10.0.0.3,c.test,"a"b"\n10.0.0.4,d.test,"z"\n`, 4, /wrong place/],
   ['an unquoted comma', `${CSV}10.0.0.3,c.test,one, two\n`, 4, /more cells/],
   ['an unclear switch', 'ip,host,enabled\n10.0.0.1,a.test,maybe\n', 2, /true or false/],
   ['an unknown code page', Buffer.from(CSV, 'latin1'), 2, /not UTF-8/],
@@ -70,11 +76,23 @@ test.each([
   ['cut-off JSON', JSON_TEXT.slice(0, -10), undefined, /Line 3 is not valid JSON/],
   ['endless nesting', '['.repeat(100_000), 'json', /nested too deeply/],
   ['an open quote', `${CSV}10.0.0.3,"c.test\n10.0.0.4,d.test\n`, undefined, /Line 4 has a quote that is never closed/],
+  [
+    'a quote that ends early',
+    `${CSV}10.0.0.3,c.test,"Big" one\n10.0.0.4,d.test,"z"\n`,
+    'csv',
+    /Line 4 .* stray .* to 5/,
+  ],
+  ['two stray quotes', 'ip,host,size\n10.0.0.3,c.test,"big\n10.0.0.4,d.test,19"\n', 'csv', /Line 2 .* stray .* to 3/],
   ['unknown titles', 'Adresse;Rechner\n10.0.0.1;a.test\n', 'csv', /no header row/],
   ['an empty file', '\ufeff\n', undefined, /empty/],
   ['a workbook', 'PK\x03\x04\0\0', 'csv', /spreadsheet/],
 ])('%s is refused whole', (_, input, format, message) => {
   expect(() => read(input, format)).toThrow(message);
+});
+
+test('a cell of several lines is no stray quote', () => {
+  const { good, bad } = read('host,ip,history\na.test,10.0.0.1,"was\n10.0.0.7, 10.0.0.8, 10.0.0.9\nuntil May"\n');
+  expect({ good, bad }).toMatchObject({ good: [{ ip: '10.0.0.1', names: ['a.test'] }], bad: [] });
 });
 
 test('commas in a comment do not turn a hosts file into CSV', () => {

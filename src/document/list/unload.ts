@@ -42,9 +42,7 @@ export function thin(draft: Draft, listing: Listing): { bytes: Buffer; removed: 
   }
   release();
   const bytes = kept.bytes();
-  for (const cursor = source.cursor(); cursor.next(); ) {
-    mark(cursor, listing);
-  }
+  for (const left = new Cursor(bytes, source.start, bytes.length, source.newline); left.next(); ) mark(left, listing);
   return { bytes: removed === 0 ? source.original : bytes, removed };
 }
 
