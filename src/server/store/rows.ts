@@ -35,11 +35,12 @@ export function eventValues({ sequence, id, type, actor, entry, compactedFrom }:
   return [sequence, id, type, actor, entry.updatedAt, entry.id, entry.version, data, compactedFrom ?? null];
 }
 
-/** What the column `data` of an event holds. */
-export type StoredFields = Omit<HostEntry, 'id' | 'version' | 'updatedAt'>;
+/** What the column `data` of an event holds. A reader may leave out the empty lists. */
+export type StoredFields = Pick<HostEntry, 'ip' | 'hostname' | 'comment' | 'createdAt'> &
+  Partial<Pick<HostEntry, 'aliases' | 'tags'>>;
 
 export function toEntry(id: string, version: number, updatedAt: number, fields: StoredFields): HostEntry {
-  const { ip, hostname, aliases, comment, tags, createdAt } = fields;
+  const { ip, hostname, aliases = NONE, comment, tags = NONE, createdAt } = fields;
   return {
     id,
     version,

@@ -5,7 +5,17 @@ import type { Sql } from './database.ts';
 import { type StoredFields, toEntry } from './rows.ts';
 
 const PAGE = 5000;
-const NUMBERS = { version: 'version', time: 'time_ms', deleted: "type = 'deleted'" };
+const LISTS = {
+  ids: 'json_group_array(entry_id)',
+  versions: 'group_concat(version)',
+  times: 'group_concat(time_ms)',
+  deleted: "group_concat(type = 'deleted')",
+  data: 'group_concat(data)',
+};
+/** Most events have this, and it need not be parsed. Inside a string its quotes would be escaped. */
+const NO_LISTS = ',"aliases":[],"tags":[]';
+
+type Page = Record<keyof typeof LISTS, Uint8Array> & { seq: number; last: number };
 
 export type Restore = (entry: HostEntry, isDeleted: boolean) => void;
 
@@ -14,27 +24,34 @@ export type Restore = (entry: HostEntry, isDeleted: boolean) => void;
  * Returns the sequence number after which events must still be read: that of the last but one, or 0 if a row is damaged.
  */
 export async function readVersions(sql: Sql, restore: Restore): Promise<number> {
-  const lists = Object.entries({ ...NUMBERS, data: 'data' }).map(
-    ([name, value]) => `group_concat(${value}) AS ${name}`,
-  );
-  const text = `SELECT json_group_array(entry_id) AS ids, ${lists}, max(seq) AS seq, max(rowid) AS last
-    FROM hostwright_events WHERE rowid BETWEEN ? AND ?`;
+  // The driver hands over bytes in half the time of text.
+  const lists = Object.entries(LISTS).map(([name, value]) => `CAST(${value} AS BLOB) AS ${name}`);
+  const text = `SELECT ${lists}, max(seq) AS seq, max(rowid) AS last FROM hostwright_events WHERE rowid BETWEEN ? AND ?`;
   let newest = 1;
   for (let from = await rowAfter(sql, 0); from !== undefined; ) {
-    const [page = {}] = await sql<Record<string, string | number>>(text, [from, from + PAGE - 1]);
-    const column = <T>(name: string): T[] => attempt(() => JSON.parse(`[${page[name]}]`) as T[]) ?? [];
-    const ids = JSON.parse(page.ids as string) as string[];
-    const [versions, times, deleted] = [column<number>('version'), column<number>('time'), column<number>('deleted')];
-    const data = column<StoredFields>('data');
+    const page = (await sql<Page>(text, [from, from + PAGE - 1]))[0] as Page;
+    const ids = JSON.parse(textOf(page.ids)) as string[];
+    const versions = listOf<number>(textOf(page.versions));
+    const times = listOf<number>(textOf(page.times));
+    const deleted = listOf<number>(textOf(page.deleted));
+    const data = listOf<StoredFields>(textOf(page.data).replaceAll(NO_LISTS, ''));
     if ([versions, times, data].some(({ length }) => length !== ids.length)) return 0;
     for (let at = 0; at < ids.length; at++) {
       const entry = toEntry(ids[at] as string, versions[at] as number, times[at] as number, data[at] as StoredFields);
       restore(entry, deleted[at] === 1);
     }
-    newest = Math.max(newest, page.seq as number);
-    from = await rowAfter(sql, page.last as number);
+    newest = Math.max(newest, page.seq);
+    from = await rowAfter(sql, page.last);
   }
   return newest - 1;
+}
+
+function textOf(bytes: Uint8Array): string {
+  return new TextDecoder().decode(bytes);
+}
+
+function listOf<T>(items: string): T[] {
+  return attempt(() => JSON.parse(`[${items}]`) as T[]) ?? [];
 }
 
 /** Compaction leaves gaps. */
