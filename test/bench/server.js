@@ -48,7 +48,7 @@ function floorFor({ directory }) {
 
 async function restarts(servers) {
   const runs = servers.map(() => []);
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < 4 * ROUNDS + 1; round++) {
     for (const [index, { directory }] of servers.entries()) {
       const started = performance.now();
       const server = await startServer(directory);

@@ -76,9 +76,11 @@ export class Writer {
   write(text: string): void {
     this.flush();
     this.reserve(text.length);
-    const { buffer } = this;
-    if (text.length > 64) this.used += buffer.write(text, this.used, 'latin1');
-    else for (let at = 0; at < text.length; at++) buffer[this.used++] = text.charCodeAt(at);
+    const { buffer, used } = this;
+    const { length } = text;
+    if (length > 64) buffer.write(text, used, 'latin1');
+    else for (let at = 0; at < length; at++) buffer[used + at] = text.charCodeAt(at);
+    this.used += length;
   }
 
   entry(entry: CheckedEntry): void {

@@ -97,9 +97,11 @@ export class Projection {
   }
 
   #allEntries(): HostEntry[] {
-    const entries = this.#overriding(this.#parent?.state.entries ?? this.#restored);
-    // Ids rise with time, so this is nearly sorted and takes one pass.
-    return entries.sort((a, b) => (a.id < b.id ? -1 : 1));
+    const older = this.#parent?.state.entries ?? this.#restored;
+    const entries = this.#overriding(older);
+    // Only new ids, which stand at the end, can be out of order. Ids rise with time, so a sort takes one pass.
+    const newest = entries.at(-1)?.id ?? '';
+    return older[placeOf(newest, older)]?.id === newest ? entries : entries.sort((a, b) => (a.id < b.id ? -1 : 1));
   }
 
   /** These entries, with ours in their place or after them. */

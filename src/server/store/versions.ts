@@ -1,4 +1,5 @@
 // A start needs only the entries of the log's events, and those in no order, since the highest version is the present.
+import { isAscii } from 'node:buffer';
 import { attempt } from '../../errors.ts';
 import type { HostEntry } from '../ledger/entry.ts';
 import type { Sql } from './database.ts';
@@ -15,7 +16,8 @@ const LISTS = {
 /** Most events have this, and it need not be parsed. Inside a string its quotes would be escaped. */
 const NO_LISTS = ',"aliases":[],"tags":[]';
 
-type Page = Record<keyof typeof LISTS, Uint8Array> & { seq: number; last: number };
+/** `node:sqlite` gives a `Uint8Array` for each list, which `Buffer.from` takes too. */
+type Page = Record<keyof typeof LISTS, ArrayBuffer> & { seq: number; last: number };
 
 export type Restore = (entry: HostEntry, isDeleted: boolean) => void;
 
@@ -46,8 +48,9 @@ export async function readVersions(sql: Sql, restore: Restore): Promise<number> 
   return newest - 1;
 }
 
-function textOf(bytes: Uint8Array): string {
-  return new TextDecoder().decode(bytes);
+function textOf(blob: ArrayBuffer): string {
+  const bytes = Buffer.from(blob);
+  return bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8');
 }
 
 function listOf<T>(items: string): T[] {
