@@ -15,7 +15,13 @@ export const locate = (text) =>
   parseLocation(text, { error: (problem) => new Error(problem), resolve: (path) => path });
 
 export function event(sequence, id = `entry-${sequence}`, version = 1, more = {}) {
-  const fields = { ip: '10.0.0.1', hostname: 'a.test', aliases: ['a'], comment: `it's "?" \\ $1 é😀`, tags: ['t'] };
+  const fields = {
+    ip: '10.0.0.1',
+    hostname: 'a.test',
+    aliases: ['a'],
+    comment: `it's "?" \\ $1 é😀,"aliases":[],"tags":[]`,
+    tags: ['t'],
+  };
   const entry = { id, version, ...fields, createdAt: NOW, updatedAt: NOW + sequence };
   return {
     sequence,
