@@ -84,10 +84,10 @@ describe.concurrent('completion', () => {
       .toBe('api.test\napp.test\n');
   });
 
-  test('zsh completes a name when Tab is pressed', async (context) => {
+  test.for(['autoload -U compinit; compinit -u -D', ':'])('zsh completes a name after %j', async (setUp, context) => {
     needs(context, 'zsh');
     const script = `zmodload zsh/zpty; zpty shell zsh -f
-      zpty -w shell 'autoload -U compinit; compinit -u -D; eval "$(hostwright completion zsh)"; echo RE""ADY'
+      zpty -w shell 'ZDOTDIR=${scratchDirectory()}; ${setUp}; eval "$(hostwright completion zsh)"; echo RE""ADY'
       zpty -r shell line '*READY*'
       zpty -w shell $'hostwright has api\\t; echo DO""NE'
       zpty -r shell line '*DONE*'; print -r -- "$line"`;

@@ -19,7 +19,12 @@ _hostwright() {
   candidates=(\${(f)"$(hostwright __complete -- "\${(@)words[2,CURRENT]}" 2>/dev/null)"})
   if (( $#candidates )); then compadd -a candidates; else _files; fi
 }
-if [[ $funcstack[1] == _hostwright ]]; then _hostwright "$@"; else compdef _hostwright hostwright; fi
+if [[ $funcstack[1] == _hostwright ]]; then
+  _hostwright "$@"
+else
+  (( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i; }
+  compdef _hostwright hostwright
+fi
 `,
   fish: `function __hostwright_complete
   set -l current (commandline -ct)
