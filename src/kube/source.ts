@@ -39,7 +39,8 @@ export async function openCluster(
   let doubt: Warning | undefined;
 
   const plan = async (): Promise<Desired<KubeBlock>> => {
-    if (!mirrors.some(({ hasListed }) => hasListed)) throw nothingReadable(context, mirrors);
+    const skipped = skippedKinds(mirrors, options);
+    if (!mirrors.some(({ hasListed }) => hasListed)) throw nothingReadable(context, skipped);
     const objects = mirrors.flatMap(({ objects }) => [...objects.values()]);
     const claims = claimsOf(objects);
     const hidden = mirrors.filter(({ refusal, hasListed }) => refusal === 'Forbidden' && !hasListed);
@@ -56,7 +57,7 @@ export async function openCluster(
     doubtsFilters &&= entries.length === 0 && doubt !== undefined;
     return {
       blocks: entries.length > 0 ? [{ context, title, entries }] : [],
-      warnings: [...skippedKinds(mirrors), ...warnings],
+      warnings: [...skipped, ...warnings],
     };
   };
 
@@ -104,17 +105,18 @@ function kindsWith(wanted: Mirror['refusal'], mirrors: readonly Mirror[]): strin
   return [...new Set(names)].filter((name) => wanted === 'Forbidden' || !isRead(name));
 }
 
-function skippedKinds(mirrors: readonly Mirror[]): Warning[] {
+function skippedKinds(mirrors: readonly Mirror[], { namespace }: ClusterOptions): Warning[] {
+  const advice = namespace === undefined ? ' If your rights are for one namespace, give --namespace.' : '';
   const [missing, hidden] = [kindsWith('NotFound', mirrors), kindsWith('Forbidden', mirrors)];
   const messages = [
     missing.length > 0 && `Skipped kinds that are not installed: ${missing.join(', ')}.`,
     hidden.length > 0 &&
-      `Skipped kinds that you are not permitted to list: ${hidden.join(', ')}. Names that came from them stay as they are. If your rights are for one namespace, give --namespace.`,
+      `Skipped kinds that you are not permitted to list: ${hidden.join(', ')}. Names that came from them stay as they are.${advice}`,
   ];
   return messages.flatMap((message) => (message ? { code: 'kind-skipped', message } : []));
 }
 
-function nothingReadable(context: string, mirrors: readonly Mirror[]): HostsError {
-  const why = skippedKinds(mirrors).map(({ message }) => message);
+function nothingReadable(context: string, skipped: readonly Warning[]): HostsError {
+  const why = skipped.map(({ message }) => message);
   return new HostsError('ERR_KUBE', `No kind of object could be read in ${context}. ${why.join(' ')}`);
 }

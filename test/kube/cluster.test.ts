@@ -89,7 +89,9 @@ test('a kind that is not permitted keeps its names, and a failed or cut list cha
     cluster.intercept = (request, response) => request.url.includes('/ingresses') && answer(response);
   };
   onIngresses((response) => refuse(response, 403, 'Forbidden'));
-  expect((await syncKube({ hostsFile })).warnings[1].message).toMatch(/not permitted to list: Ingress\./);
+  expect((await syncKube({ hostsFile })).warnings[1].message).toMatch(/not permitted to list: Ingress\..*--namespace/);
+  const inOne = await syncKube({ hostsFile: scratchFile(), namespace: 'shop' });
+  expect(inOne.warnings[1].message).toMatch(/not permitted to list: Ingress\..* as they are\.$/);
   for (const answer of [
     (response) => refuse(response, 500, 'InternalError'),
     (response) => response.end('{"metadata":{},"items":['),
