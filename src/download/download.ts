@@ -87,7 +87,9 @@ function httpUrl(address: string, base?: URL): URL | undefined {
 
 /** Credentials go to the origin that they were given for, and to no other. */
 function redirected(from: URL, location: string): URL {
-  const to = httpUrl(location, new URL(from.origin + from.pathname + from.search));
+  // Node reads a header as Latin-1, but a server that does not escape a path sends it in UTF-8.
+  const escaped = location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+  const to = httpUrl(escaped, new URL(from.origin + from.pathname + from.search));
   if (!to) throw new Error('it redirects to something that is not an http or https URL');
   if (from.protocol === 'https:' && to.protocol === 'http:')
     throw new Error('it redirects from https to http, where anyone on the way could change the list');
@@ -105,7 +107,9 @@ async function bodyOf(
   const chunks: Buffer[] = [];
   let received = 0;
   try {
-    if (!/^(identity|(x-)?gzip)$/i.test(encoding)) throw new Error('it is compressed with something other than gzip');
+    // Object stores repeat whatever was typed at the upload, which is often the character set.
+    if (!/^(identity|utf-?8|(x-)?gzip)?$/i.test(encoding))
+      throw new Error('it is compressed with something other than gzip');
     if ((total ?? 0) > maxMiB * 2 ** 20) throw tooLarge(maxMiB);
     for await (const chunk of response as AsyncIterable<Buffer>) {
       received += chunk.length;
@@ -118,7 +122,7 @@ async function bodyOf(
   }
   const body = Buffer.concat(chunks);
   // With no length, chunks or checksum, a last line that breaks off is the only sign of a lost connection.
-  const framed = total !== undefined || response.headers['transfer-encoding'] !== undefined || isGzip(body);
+  const framed = total !== undefined || /chunked$/i.test(response.headers['transfer-encoding'] ?? '') || isGzip(body);
   if (!framed && !/[\r\n\]}]\0?$/.test(body.subarray(-2).toString('latin1')))
     throw new Error('it states no length and ends in the middle of a line, so it may be cut short');
   return body;

@@ -19,6 +19,9 @@ const ROUTES = {
   gzip: (response) => response.setHeader('content-encoding', 'gzip').end(gzipSync(LIST)),
   'list.gz': (response) => response.end(gzipSync(LIST)),
   moved: (response) => redirect(response, '/list'),
+  charset: (response) => response.setHeader('content-encoding', 'UTF-8').end(LIST),
+  accent: ({ socket }) => socket.end('HTTP/1.0 302 Found\r\nLocation: /café\r\n\r\n'),
+  'caf%C3%A9': (response) => response.end(LIST),
   loop: (response) => redirect(response, '/loop'),
   file: (response) => redirect(response, 'file:///list'),
   plain: (response) => redirect(response, `${PLAIN}/list`),
@@ -28,6 +31,7 @@ const ROUTES = {
   short: (response) => response.setHeader('content-length', 999).write(LIST, () => response.destroy()),
   chunks: (response) => response.write(LIST, () => response.destroy()),
   unframed: ({ socket }) => socket.end(`HTTP/1.0 200 OK\r\n\r\n${LIST.slice(0, -4)}`),
+  unchunked: ({ socket }) => socket.end(`HTTP/1.1 200 OK\r\nTransfer-Encoding: identity\r\n\r\n${LIST.slice(0, -4)}`),
   'short.gz': (response) => response.end(gzipSync(LIST).subarray(0, -6)),
   part: (response) => response.writeHead(206).end(LIST),
   missing: (response) => response.writeHead(404).end(LIST),
@@ -35,6 +39,7 @@ const ROUTES = {
   long: (response) => response.write(Buffer.alloc(2 ** 21)),
   'huge.gz': (response) => response.end(gzipSync(Buffer.alloc(2 ** 21))),
   allowed: (response) => response.end('track.example\n'),
+  heading: (response) => response.end('# Ads\n127.0.0.1 localhost\n::1 localhost\n0.0.0.0 0.0.0.0\n'),
   empty: (response) => response.end(),
   silent: () => {},
   stalled: (response) => response.write(LIST),
@@ -76,7 +81,7 @@ const SECURE_PROXY = await listen(asProxy(https.createServer(identity)));
 
 const get = async (url, options) => String(await download(url, { maxMiB: 1, env: {}, ...options }));
 
-test.each(['list', 'gzip', 'list.gz', 'moved'])('/%s gives the list', async (route) => {
+test.each(['list', 'gzip', 'list.gz', 'moved', 'charset', 'accent'])('/%s gives the list', async (route) => {
   expect(await get(`${PLAIN}/${route}`)).toBe(LIST);
 });
 
@@ -90,6 +95,7 @@ test.each([
   ['short', /ended before/],
   ['chunks', /ended before/],
   ['unframed', /middle of a line/],
+  ['unchunked', /middle of a line/],
   ['short.gz', /cut short/],
   ['part', /206/],
   ['missing', /404 Not Found/],
@@ -161,6 +167,7 @@ test.concurrent.for([
   ['plain', /from https to http/],
   ['short', /ended before/],
   ['page', /web page/],
+  ['heading', /only a system's own names/],
 ])('apply --replace of /%s changes nothing', async ([route, message], { expect }) => {
   const before = `${LOCALHOST}# ads\n0.0.0.0 old.example\n# end ads\n`;
   const file = scratchFile(before);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { isStockName } from '../../document/list/stock.ts';
+import { isAllStock, isStockName } from '../../document/list/stock.ts';
+import { isUrl } from '../../download/url.ts';
 import { HostsError, invalid } from '../../errors.ts';
 import { type Hosts, queueList } from '../../hosts/hosts.ts';
 import { countChanges, describeChanges } from '../changes.ts';
@@ -37,10 +38,13 @@ async function apply(input: string, flags: Flags): Promise<void> {
     throw invalid('--replace needs --block, so that the rest of the file stays.');
   if (replace && append) throw invalid('Give --replace or --append, not both.');
   const { text, system, count, commentedOut, looksFailed } = await readInputList(input, flags, replace && force);
-  if (replace && looksFailed && !force) {
+  // A list whose maker has failed still has its heading, and in that its own localhost.
+  const isHeading = count > 0 && isUrl(input) && isAllStock(text);
+  if (replace && (looksFailed || isHeading) && !force) {
+    const fault = count === 0 ? 'has no entries' : isHeading ? "has only a system's own names" : 'is one word';
     throw new HostsError(
       'ERR_BAD_INPUT',
-      `The input ${count === 0 ? 'has no entries' : 'is one word'}, which is what a failed download leaves, so nothing was changed. To ${count === 0 ? 'empty' : 'replace'} the block, add --force.`,
+      `The input ${fault}, which is what a failed download leaves, so nothing was changed. To ${count === 0 ? 'empty' : 'replace'} the block, add --force.`,
     );
   }
 

@@ -1,6 +1,6 @@
 // The names that systems put in a new hosts file. Public blocklists are meant to replace that file, so they repeat them.
 import { addressKey, isLoopback } from '../syntax/address.ts';
-import type { Cursor } from '../syntax/cursor.ts';
+import { Cursor } from '../syntax/cursor.ts';
 
 const STOCK_NAME =
   /^(localhost[46]?(\.localdomain[46]?|\.my\.domain)?|local|loopback|loghost|broadcasthost|ip(v?6)-[a-z]+)\.?$/i;
@@ -36,6 +36,13 @@ export function hasStockName(cursor: Cursor): boolean {
     if ((start === lo || start === br || start === ip) && isStockName(cursor.name(index))) return true;
   }
   return false;
+}
+
+export function isAllStock(text: Buffer): boolean {
+  for (const cursor = new Cursor(text); cursor.next(); ) {
+    if (!cursor.names().every((name) => isStockMapping(cursor.ip, name))) return false;
+  }
+  return true;
 }
 
 /** Tells a blocklist by the addresses of its enabled entries. */
