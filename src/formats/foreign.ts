@@ -2,10 +2,11 @@
 
 const SYNTAXES: [RegExp, string][] = [
   [/^(\[Adblock|\[AdGuard|\[uBlock|! *(Title|Version|Homepage|Description):|(@@)?\|\|[\w.*-]+[\^/$])/i, 'Adblock'],
+  [/^[\w.,~-]+\.\w+#[@?$]?#\S/, 'Adblock'],
   [/^(address|server|local)=\//, 'dnsmasq'],
   [/^(local-zone|local-data):|^server:\s*$/, 'unbound'],
   [/^\$(TTL|ORIGIN)\s|^\S+\s+(\d+\s+)?(IN\s+)?CNAME\s+\*?\.\s*$/, 'DNS zone (RPZ)'],
-  [/^\*\.[\w.-]+\s*$/, 'wildcard'],
+  [/^\*?\.[\w.-]+\s*$/, 'wildcard'],
 ];
 
 /** Says so if a line is in another blocker's syntax. */

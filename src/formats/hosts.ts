@@ -10,6 +10,8 @@ import type { Row, Visit } from './row.ts';
 // Text that was copied from a web page or a chat. Between letters of some scripts, a joiner is part of the spelling.
 const ODD_SPACE = /[\xa0\u2000-\u200a\u202f\u3000]/g;
 const INVISIBLE = /[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]|(?<![^\0-\x7f])[\u200c\u200d]+/g;
+// One word with a dot before a letter, such as a URL. It was meant for a name, so that is what to find fault with.
+const FAULTY_NAME = /^(?!\d+\.\d+\.\d+\.)([^\s#,;|]*\.[a-z][^\s,;|]*)(\s+#.*)?$/is;
 const BEFORE_COMMENT = /^[^\w#]*#?[^#]*/;
 
 export const FOR_BARE_NAMES = 'For a list of bare names, use apply with --ip 0.0.0.0.';
@@ -54,5 +56,7 @@ function missingAddress(plain: string): string {
   if (foreign) throw invalid(`${quote(plain)} is ${foreign}`);
   const name = bareName(plain);
   if (name) throw invalid(`${quote(name)} has no address. ${FOR_BARE_NAMES}`);
+  const word = FAULTY_NAME.exec(plain.slice(0, 1024))?.[1];
+  if (word) checkName(word);
   return checkAddress(/[^\s#]*/.exec(plain)?.[0]);
 }

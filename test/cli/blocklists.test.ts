@@ -93,12 +93,24 @@ test.for([
 test.for([
   ['Adblock', '[Adblock Plus 2.0]\n! Title: x\n||ads.test^\n'],
   ['Adblock', '! a remark\n||ads.test^$third-party\n'],
+  ['Adblock', 'news.test##.banner\n'],
+  ['wildcard', '.ads.test\n'],
   ['dnsmasq', '# x\naddress=/ads.test/0.0.0.0\n'],
   ['unbound', 'local-zone: "ads.test" always_nxdomain\n'],
   ['RPZ', '; x\nads.test CNAME .\n'],
   ['wildcard', '*.ads.test\n'],
 ])('%s syntax is named', ([name, input]) => {
   expect(() => readList(Buffer.from(input), { ip: '0.0.0.0' })).toThrow(name);
+});
+
+test.for([
+  ['https://ads.test/pixel', /looks like a URL/],
+  ['ads.test:8080 # x', /cannot hold a port/],
+  ['-ads.test', /hyphen/],
+  ['10.0.0.300', /not an IP address/],
+])('a list of bare names says what is wrong with %s', ([line, message]) => {
+  const { bad } = readList(Buffer.from(`a.test\n${line}\n`), { ip: '0.0.0.0' });
+  expect(bad).toEqual([{ line: 2, message: expect.stringMatching(message) }]);
 });
 
 test('a sentence is no list of names', () => {
