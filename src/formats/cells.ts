@@ -5,6 +5,8 @@ import { titleKey } from './titles.ts';
 
 const INVISIBLE = /[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
 const NOTHING = /^(\[n\/[as]\]|#?n\/a|[-–—?]+|<none>)$/i;
+// What SQL and Python write for no value. In lower case, either could be somebody's machine.
+const NO_VALUE = /^(NULL|None|\\N)$/;
 const NO_ADDRESS = /^(none|null|no|false|disabled|unknown|tbd)$/i;
 
 // Each list ends with the words of spreadsheets in other languages.
@@ -20,12 +22,20 @@ const STATES = new Map([
   ...OFF.split(/\s+/).map((word) => [titleKey(word), false] as const),
 ]);
 
-/** APIs give a choice or a reference as an object: NetBox's status and primary IP, or PowerShell's address. */
+/** APIs give a choice or a reference as an object: NetBox's status and primary IP, or PowerShell's address and array. */
 function unwrapped(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  const { address, IPAddressToString, value: choice, host, domain, name } = value as Record<string, unknown>;
+  const {
+    address,
+    IPAddressToString,
+    __ansible_unsafe,
+    value: choice,
+    host,
+    domain,
+    name,
+  } = value as Record<string, unknown>;
   if (typeof host === 'string' && typeof domain === 'string') return host ? `${host}.${domain}` : domain;
-  return IPAddressToString ?? address ?? choice ?? name ?? value;
+  return IPAddressToString ?? __ansible_unsafe ?? address ?? choice ?? name ?? value;
 }
 
 export function textOf(what: string, value: unknown): string {
@@ -37,12 +47,13 @@ export function textOf(what: string, value: unknown): string {
 /** An address or a name, without what pasting adds. A placeholder such as `n/a` is empty. */
 export function wordsOf(what: string, value: unknown): string {
   const text = textOf(what, value).replace(INVISIBLE, '').trim();
-  return NOTHING.test(text) ? '' : text;
+  return NOTHING.test(text) || NO_VALUE.test(text) ? '' : text;
 }
 
 /** The items of an array, or of text with separators. */
 export function listOf(what: string, value: unknown, separator: RegExp, read = wordsOf): string[] {
-  if (Array.isArray(value)) return value.map((item) => read(what, item)).filter((item) => item !== '');
+  const items = unwrapped(value);
+  if (Array.isArray(items)) return items.map((item) => read(what, item)).filter((item) => item !== '');
   const text = read(what, value);
   if (!separator.test(text)) return text === '' ? [] : [text];
   return listOf(what, text.split(separator), separator, read);

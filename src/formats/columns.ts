@@ -1,11 +1,20 @@
 // Decides which columns of a table, or keys of an object, make an entry.
 import { invalid, quote } from '../errors.ts';
+import { stateOf } from './cells.ts';
 import { type Role, resembles, titled, titleKey } from './titles.ts';
 
 const FIELDS = ['address', 'name', 'domain', 'aliases', 'state', 'comment', 'tags'] as const;
 const MAX_SHOWN = 12;
 
-type Field = (typeof FIELDS)[number] | 'type' | 'id';
+/** A title says the same of its values when the user has chosen the column. */
+const TELLING: Partial<Record<Field, Role[]>> = {
+  address: ['recordData'],
+  name: ['fullName', 'label'],
+  state: ['status', 'disabled'],
+};
+
+/** A `switch` says whether the first name is in use. */
+type Field = (typeof FIELDS)[number] | 'switch' | 'type' | 'id';
 
 /** The titles or column numbers that the user gave for a field, none to do without it. `list` is a path in JSON. */
 export interface Choices extends Partial<Record<Field | 'list', string[]>> {
@@ -13,8 +22,8 @@ export interface Choices extends Partial<Record<Field | 'list', string[]>> {
   ip?: string | undefined;
 }
 
-/** Kea numbers the states of a lease from 0, which is in use. */
-export type ColumnRole = Role | 'untitled' | 'keaState';
+/** Kea numbers the states of a lease from 0, which is in use. phpIPAM starts at 1, which is offline. */
+export type ColumnRole = Role | 'untitled' | 'keaState' | 'phpIpamState';
 
 export interface Columns {
   titles: readonly string[];
@@ -72,8 +81,14 @@ export function columnsOf(titles: readonly string[], choices: Choices = {}, fall
     titles.flatMap((title, at) => (resembles(title) === kind ? at : []));
   const pick = (field: Field, ...ways: (() => number[])[]): number[] => {
     const given = choices[field]?.map(find).filter((at) => at !== -1);
+    for (const at of given ?? []) {
+      const role = TELLING[field]?.find((each) => titled(keys.slice(at, at + 1), each).length > 0);
+      if (role) roles.set(at, role);
+    }
     return given ?? firstOf(ways);
   };
+  const has = (...wanted: string[]): boolean => wanted.every((key) => keys.includes(key));
+  const keyed = (...wanted: string[]): number[] => keys.flatMap((key, at) => (wanted.includes(key) ? at : []));
 
   const address = pick(
     'address',
@@ -93,6 +108,8 @@ export function columnsOf(titles: readonly string[], choices: Choices = {}, fall
   );
   let name = pick(
     'name',
+    // Beside `ansible_host`, a `name` is a variable like any other.
+    () => (fallbackName !== undefined && has('ansiblehost') ? [fallbackName] : []),
     () => known('name', 'fullName', 'hostName'),
     () => known('name', 'label'),
     () => one('name', [...new Set([...titled(keys, 'device'), ...like('name')])], 'label'),
@@ -101,20 +118,32 @@ export function columnsOf(titles: readonly string[], choices: Choices = {}, fall
   const isFull = name.length === 1 && roles.get(name[0] ?? -1) === 'fullName';
   let domain = pick('domain', () => (isFull ? [] : known('domain', 'domain')));
   if (name.length === 0) [name, domain] = [domain, []];
-  const state = pick('state', () => known('state', 'enabled', 'disabled', 'status'));
-  for (const at of titled(keys, 'disabled')) if (state.includes(at)) roles.set(at, 'disabled');
-  if (keys.includes('validlifetime') && keys.includes('fqdnfwd')) {
+  const ofPhpIpam = has('subnetid', 'isgateway') ? keyed('tag', 'state') : [];
+  const state = pick(
+    'state',
+    () => one('state', ofPhpIpam),
+    // UniFi keeps a `fixed_ip` that `use_fixedip` has switched off.
+    () => [...known('state', 'enabled', 'disabled', 'status'), ...keyed(`use${keys[address[0] ?? -1]}`)],
+  );
+  for (const at of state) {
+    if (ofPhpIpam.includes(at)) roles.set(at, 'phpIpamState');
+    // A yes under "Retired" means off. Under "Available" it may mean either.
+    else if (keys[at] !== 'available' && stateOf(keys[at] ?? '') === false) roles.set(at, 'disabled');
+  }
+  if (has('validlifetime', 'fqdnfwd')) {
     for (const at of state) roles.set(at, 'keaState');
     for (const at of name) roles.set(at, 'fullName');
   }
-  const ofRecords = roles.get(address[0] ?? -1) === 'recordData' || keys.includes('recordtype');
+  const ofRecords = roles.get(address[0] ?? -1) === 'recordData' || has('recordtype') || has('ttl');
+  const ofPiHole = address.length === 0 && has('domain', 'kind');
   const at = {
     address,
     name,
     domain,
     aliases: pick('aliases', () => known('aliases', 'aliases')),
     state,
-    type: ofRecords ? known('type', 'recordType') : [],
+    switch: keyed(`${keys[name[0] ?? -1]}enabled`),
+    type: ofRecords || ofPiHole ? known('type', 'recordType') : [],
     comment: pick('comment', () => known('comment', 'comment')),
     tags: pick('tags', () => known('tags', 'tags')),
     id: known('id', 'id'),

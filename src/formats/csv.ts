@@ -29,6 +29,12 @@ export function readCsv(given: string, visit: Visit, table: Table): void {
   const { titles, fault } = columns;
   if (fault) throw unreadable(fault);
   if (!hasHeader) table.tell('Found no header row, and went by the first row.');
+  for (const [above, content] of head.slice(0, shape.start).split('\n').entries()) {
+    const cells = content.replaceAll('"', '').split(delimiter).map(unpad);
+    if (!/^\s*#/.test(content) && cells.some(holdsAddress))
+      table.remark('Left out what is above the header row', above + 1);
+  }
+  const keyTitles = [columns.at.address, columns.at.name].map(([at = -1]) => titles[at]);
   const lineOf = lineCounter(raw);
   let offset = start;
   Papa.parse<string[]>(raw.slice(start), {
@@ -54,6 +60,11 @@ export function readCsv(given: string, visit: Visit, table: Table): void {
           table.remark('Left out what is commented out with #', line);
         return;
       }
+      // As a bad row it could be skipped, and the rows below it would be read by the wrong titles.
+      if (hasHeader && keyTitles.every((title) => title && cells.includes(title)))
+        throw unreadable(`Line ${line} starts another table, with other columns. Give each table on its own.`);
+      if (hasHeader && cells.length < titles.length && offset === raw.length && !raw.endsWith('\n'))
+        table.remark('The last row lacks cells and a line end, so the input may be cut short', line);
       visit(line, () => {
         if (errors.length > 0) throw invalid('It has a quote in the wrong place.');
         if (cells.some((cell, at) => at >= titles.length && cell !== '')) {

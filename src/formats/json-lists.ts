@@ -54,7 +54,8 @@ function* listsIn(text: string, member: Member, path: string, choices: Choices):
   if (members.length === 0) return;
   if (isMap(text, members, choices)) {
     yield { kind: 'map', member, path };
-    return;
+    // The list that the user has chosen may lie inside what looks like a map.
+    if (!choices.list?.[0]?.startsWith(path && `${path}.`)) return;
   }
   if (path === '' && !choices.list && isRecord(text, member, choices)) {
     yield { kind: 'object', member, path };
@@ -92,7 +93,7 @@ function isMap(text: string, members: Member[], choices: Choices): boolean {
   if (members.every(({ start }) => text[start] === '{')) {
     return most((member) => {
       const { at, roles } = columnsOf(keysOf(text, member), choices);
-      return at.address.some((column) => roles.get(column) !== 'recordData');
+      return at.address.some((column) => choices.address !== undefined || roles.get(column) !== 'recordData');
     });
   }
   // `{ "ip": "10.0.0.1" }` lacks a name. It does not name a host "ip".

@@ -10,6 +10,7 @@ import type { Row, Visit } from './row.ts';
 import type { Table } from './table.ts';
 
 const MAX_LAYOUTS = 256;
+const TOTAL = /^(count|total(_?(count|items|records|results))?)$/i;
 
 /** An array, a map, one object, or one object a line. The first three may be wrapped in other objects. The text is raw. */
 export function readJson(text: string, visit: Visit, table: Table): void {
@@ -28,13 +29,15 @@ export function readJson(text: string, visit: Visit, table: Table): void {
   const root = rootOf(text);
   const list = findList(text, root, table.choices);
   const { kind, member, path } = list;
-  if (path !== '') tellOfWrapper(text, root, list, table);
   table.meantEmpty = kind === 'array' && path === '' && text[nextValue(text, member.start + 1)] === ']';
   const lineOf = lineCounter(text);
+  let count = 0;
   for (const each of kind === 'object' ? [member] : membersOf(text, member)) {
+    count++;
     const line = lineOf(each.start);
     visit(line, () => (kind === 'map' ? records.property(text, each, line) : records.element(text, each, line)));
   }
+  if (path !== '') tellOfWrapper(text, root, list, count, table);
 }
 
 function isOneObjectALine(text: string): boolean {
@@ -45,12 +48,19 @@ function isOneObjectALine(text: string): boolean {
   return /^\s*[^\s,}/]/.test(text.slice(end));
 }
 
-function tellOfWrapper(text: string, root: Member, { member, path }: List, table: Table): void {
+function tellOfWrapper(text: string, root: Member, { member, path }: List, count: number, table: Table): void {
   const others = [...membersOf(text, root)].filter(({ start, end }) => start > member.start || end < member.end);
   const ignored = others.length > 0 ? `, and ignored ${listed(others.map(({ key }) => key))}` : '';
   table.tell(`Took the entries from ${quote(path)}${ignored}.`);
+  const total = others.find(
+    (other) => TOTAL.test(other.key) && /[\d"]/.test(text[other.start] ?? '') && Number(parsed(text, other)) > count,
+  );
   if (others.some(({ key, start }) => key === 'next' && text[start] === '"'))
     table.tell('This is one page of a longer list: "next" points to more entries, which were not read.');
+  else if (total)
+    table.tell(
+      `This is one page of a longer list: it has ${count} of ${Number(parsed(text, total))}, says ${quote(total.key)}.`,
+    );
 }
 
 class Records {

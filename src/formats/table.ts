@@ -12,6 +12,7 @@ const MAX_REMEMBERED = 1000;
 const MAX_UNKNOWN_STATES = 5;
 const OTHER_RECORD =
   /(?:^|\()(CNAME|MX|NS|SOA|TXT|SRV|PTR|CAA|DNAME|DS|DNSKEY|RRSIG|NSEC3?|SSHFP|TLSA|HTTPS|SVCB|SPF|NAPTR|WINS)\b/i;
+const BLOCKING = /^(0\.0\.0\.0|127\.0\.0\.1|::1?)$/;
 const APEX = /^(@|\(same as parent folder\))$/;
 
 export class Table {
@@ -62,6 +63,8 @@ export class Table {
     }
     const addresses = gather(at.address, (column) => addressesOf(values[column]));
     if (addresses.length === 0) addresses.push(this.#givenAddress(columns, line));
+    if (at.type.length > 0 && values[at.type[0] ?? -1] === 'allow' && BLOCKING.test(addresses[0] ?? ''))
+      throw invalid(`Its type is "allow", but ${addresses[0]} would block it.`);
     const names = this.#namesOf(columns, values, line);
     let enabled = true;
     for (const column of at.state) {
@@ -96,6 +99,7 @@ export class Table {
 
   #isOff(title: string, role: ColumnRole | undefined, value: unknown, line: number): boolean {
     if (role === 'keaState') return !/^0?$/.test(stateWord(value));
+    if (role === 'phpIpamState') return /^(1|offline)$/i.test(stateWord(value));
     if (role !== 'status') return switchOf(title, value) === (role === 'disabled');
     // Such a column may be about anything: a state of the USA, or a step in somebody's workflow.
     const word = stateWord(value);
@@ -117,6 +121,10 @@ export class Table {
     const names = gather(at.name, (column) => {
       const role = roles.get(column);
       const value = values[column];
+      if (column === at.name[0] && at.switch.some((each) => stateOf(stateWord(values[each])) === false)) {
+        if (value) this.remark(`Left out a ${quote(titles[column])} that is switched off`, line);
+        return [];
+      }
       if (typeof value === 'string' && APEX.test(value)) {
         if (domain) return [domain];
         throw invalid(`${quote(value)} stands for the zone, and no column names that. Add one titled "Zone".`);
@@ -127,7 +135,8 @@ export class Table {
       // DNS tools write a final dot, but in a hosts file that makes another name.
       const isDns = role === 'fullName' || at.type.length > 0;
       return found.map((name) => {
-        if (isDns && name.endsWith('.')) this.remark("Dropped a name's final dot", line);
+        if (name.endsWith('.'))
+          this.remark(isDns ? "Dropped a name's final dot" : 'Kept a final dot, which makes it another name', line);
         if (isDns && (name.endsWith('.') || role === 'fullName')) return withoutFinalDot(name);
         return domain ? this.#qualified(name, domain, isDns, line) : name;
       });

@@ -2,7 +2,7 @@
 
 // Within a role the better title comes first. Titles are compared in lower case, without accents or punctuation.
 const KNOWN = {
-  address: `ipaddress ip ipaddr ipaddresses ips ansiblehost ipadresse adresseip direccionip indirizzoip enderecoip ipadres
+  address: `ansiblehost ipaddress ip ipaddr ipaddresses ips ipadresse adresseip direccionip indirizzoip enderecoip ipadres
     adresip ipadress ipадрес ip地址 ipアドレス`,
   ipv4: 'ipv4address ipv4 ipv4addr ip4 ipv4addresses',
   ipv6: 'ipv6address ipv6 ipv6addr ip6 ipv6addresses',
@@ -32,7 +32,7 @@ const RANKED = new Map(Object.entries(KNOWN).map(([role, titles]) => [role, titl
 
 // These name something other than the row's own machine, or say something about its address.
 const OF_ANOTHER =
-  /\b(gateway|gw|router|mask|netmask|subnet|prefix|network|range|pool|scope|dns|dhcp|nat|proxy|mac|type|version|state|status|count|id|use|has|is|enabled|mode|user|owner|first|last|contact|site|vendor|file|group)\b/;
+  /\b(gateway|gw|router|mask|netmask|subnet|prefix|network|range|pool|scope|dns|dhcp|nat|proxy|mac|type|version|state|status|count|id|use|has|is|enabled?|mode|user|owner|first|last|contact|site|vendor|file|group)\b/;
 
 export function titleKey(title: string): string {
   return title

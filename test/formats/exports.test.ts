@@ -58,6 +58,17 @@ test.each([
   ['a map of addresses', { '10.0.0.5': ['a.test', 'a'] }, [`${A} a`]],
   ['a map with a repeated key', '{"a.test":"10.0.0.5","a.test":"fd00::5"}', [A, 'fd00::5 a.test']],
   ['a map with short names', { server: '10.0.0.5', nas: ['10.0.0.6'] }, ['10.0.0.5 server', '10.0.0.6 nas']],
+  ["phpIPAM's API", { code: 200, data: [{ subnetId: 3, is_gateway: 0, ip: '10.0.0.5', hostname: 'a.test', tag: 2 }, { subnetId: '3', is_gateway: '0', ip: '10.0.0.6', hostname: 'b.test', tag: '1' }, { subnetId: '3', is_gateway: '0', ip: '10.0.0.6', hostname: 'b.test', state: '1' }] }, [A, OFF, OFF]],
+  ["UniFi's switches", [{ hostname: 'a.test', use_fixedip: true, fixed_ip: '10.0.0.5', local_dns_record: 'old.test', local_dns_record_enabled: false }, { local_dns_record: 'b.test', local_dns_record_enabled: true, use_fixedip: false, fixed_ip: '10.0.0.6' }], [A, OFF], /Left out a "local_dns_record" that is switched off/],
+  ["Ansible's other variables", { _meta: { hostvars: { 'a.test': { name: 'nginx', ip: '10.9.9.9', ansible_host: { __ansible_unsafe: '10.0.0.5' } } } } }, [A], /Ignored "name", "ip"/],
+  ["PowerShell's wrapped array", [{ Name: 'a.test', IPAddresses: { value: ['10.0.0.5', 'fd00::5'], Count: 2 } }], [A, 'fd00::5 a.test']],
+  ['one page, by its total', { rows: [{ ip: '10.0.0.5', host: 'a.test' }], rowCount: 1, total: 30 }, [A], /one page of a longer list: it has 1 of 30/],
+  ['all pages', { rows: [{ ip: '10.0.0.5', host: 'a.test' }], total: 1 }, [A], /"total".\nRead the/],
+  ['the empty cells of a database', 'ip,host,domain,aliases\n10.0.0.5,a.test,,NULL\n10.0.0.6,b,None,\\N\n', [A, '10.0.0.6 b']],
+  ['records, by their TTL', 'Name,Type,TTL,IP,Zone\na.test.,A,60,10.0.0.5,test\nb.eu,A,60,10.0.0.6,test\nw,CNAME,60,a,test\n', [A, '10.0.0.6 b.eu.test'], /Left out CNAME/],
+  ['a final dot under Hostname', 'ip,hostname\n10.0.0.5,a.test.\n', [`${A}.`], /Kept a final dot/],
+  ['a row above the header', 'Lab\n10.0.0.6,b.test\nip,host\n10.0.0.5,a.test\n', [A], /above the header row: line 2/],
+  ['a last row that breaks off', 'ip,host,enabled\n10.0.0.5,a.test,yes\n10.0.0.6,b.te', [A, '10.0.0.6 b.te'], /may be cut short: line 3/],
   ['German Excel', 'Rechnername;IP-Adresse;Aktiv\na.test;="10.0.0.5";WAHR\nb.test;10.0.0.6;FALSCH\n', [A, OFF]],
   ['French Excel', "Nom d'hôte;Adresse IP;Actif\nb.test;10.0.0.6;FAUX\n", [OFF]],
 ])('%s', (_, input, lines, said = /address from/) => {
@@ -77,6 +88,7 @@ test.each([
   ['a network', 'ip,host\n10.0.0.0/24,lan.test\n', /range/],
   ['a number', 'ip;host\n192168100200;a.test\n', /spreadsheet made a number/],
   ['a placeholder', 'IP,Ping,Hostname\n10.0.0.5,[n/a],[n/s]\n', /no host name/],
+  ["a database's NULL", 'ip,host\n10.0.0.5,NULL\n', /no host name/],
   ['a domain with no name', 'Name,Domain,IP\n,corp.test,10.0.0.5\n', /no host name/],
   ['an address alone', { ip: '10.0.0.5' }, /no host name/],
   ['two keys for one field', [{ name: 'a', public_ip: '10.0.0.5', private_ip: '10.0.0.6' }], /could be "public_ip"/],
@@ -90,6 +102,7 @@ const TWO_LISTS = { old: [{ ip: '10.0.0.6', host: 'b.test' }], new: [{ ip: '10.0
 test.each([
   ['two address columns', TWO_ADDRESSES, /"Public IP" \(column 2\) or "Private IP" \(column 3\)/],
   ['a repeated title', 'ip,host,ip\n10.0.0.5,a.test,10.0.0.6\n', /column 1.*column 3/],
+  ['two tables', 'ip,host,note\n10.0.0.5,a.test,x\nip,note,host\n10.0.0.6,old,b.test\n', /Line 3 starts another table/],
   ['two lists', TWO_LISTS, /"old", "new"/],
   ["an API's error", { detail: 'Invalid token' }, /no entries.*"detail"/],
   ['SwitchHosts', { list: [{ title: 'dev', content: `${A}\n`, on: true }], version: [3] }, /SwitchHosts/],
@@ -107,6 +120,31 @@ test('the user settles what the titles do not', () => {
   expect(read(TWO_LISTS, ['list=new']).lines).toEqual([A]);
   expect(() => read(TWO_ADDRESSES, ['address=Privat'], 'csv')).toThrow(/No column is titled "Privat"/);
   expect(() => read(TWO_ADDRESSES, ['adress=2'])).toThrow(/FIELD=TITLE/);
+});
+
+test.each([
+  ['name=FQDN', 'IP,FQDN,Hostname\n10.0.0.5,a.test.,x\n', [A]],
+  ['address=Value', 'Name,Type,Value\na.test.,A,10.0.0.5\nb.test.,TXT,10.0.0.6\n', [A]],
+  ['address=value', '{"a.test":{"type":"string","value":"10.0.0.5"}}', [A]],
+  ['state=Status', 'IP,Host,Status\n10.0.0.5,a.test,pending\n', [A]],
+  ['state=Retired', 'IP,Host,Retired\n10.0.0.5,a.test,no\n10.0.0.6,b.test,yes\n', [A, OFF]],
+])('a chosen column means what its title says: %s', (column, input, lines) => {
+  expect(read(input, [column])).toMatchObject({ lines, bad: [] });
+});
+
+test("Tailscale's peers can be chosen, although the whole looks like a map", () => {
+  const node = (name, ip) => ({ HostName: 'A Mac', DNSName: name, TailscaleIPs: [ip], AllowedIPs: [], Active: false });
+  const status = { Self: node('me.test.', '10.0.0.1'), Peer: { 'nodekey:1': node('a.test.', '10.0.0.5') } };
+  expect(read(status, ['list=Peer', 'address=TailscaleIPs', 'name=DNSName', 'state=']).lines).toEqual([A]);
+});
+
+test('a name that Pi-hole allows is not blocked', () => {
+  const domains = ['deny', 'allow'].map((type) => ({ domain: `${type}.test`, type, kind: 'exact' }));
+  expect(read({ domains }, undefined, 'json', '0.0.0.0')).toMatchObject({
+    lines: ['0.0.0.0 deny.test'],
+    bad: [{ message: expect.stringMatching(/"allow"/) }],
+  });
+  expect(read({ domains }, undefined, 'json', '10.0.0.5').bad).toEqual([]);
 });
 
 test.each([
