@@ -84,6 +84,8 @@ export async function startServer(config: Config, log: Logger, signal: AbortSign
       new Ledger(store, config.retention, (state) => outputs.write(state).then(() => feed.publish(state))),
     );
     await ledger.load();
+    // The last chance to notice that the file has been removed, and to save the log.
+    if ('path' in config.database) closers.push(() => store.ping().catch(() => {}));
 
     const stopping = new AbortController();
     const stalls = opened(new Stalls(log, stopping.signal));

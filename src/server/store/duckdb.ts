@@ -36,11 +36,19 @@ export async function openDuckdb(file: string): Promise<Database> {
   if (isNew) fs.chmodSync(file, 0o600);
   const log = `${fs.realpathSync(file)}.wal`;
   const { idle, ...turns } = takingTurns(sql, 'BEGIN');
+  let isLogged = fs.existsSync(log);
+  // If that was no checkpoint, somebody has removed the log, and the commits are in a file with no name.
+  const keepCommits = async (): Promise<void> => {
+    if (!isLogged || fs.existsSync(log)) return;
+    isLogged = false;
+    await turns.query('CHECKPOINT');
+  };
+  const query: Sql = (text, parameters) => keepCommits().then(() => turns.query(text, parameters));
   const transaction: Database['transaction'] = async (work) => {
     // It makes its write-ahead log anew after each checkpoint.
     const result = await turns.transaction(work).finally(() => attempt(() => fs.chmodSync(log, 0o600)));
-    // If that was no checkpoint, somebody has removed the log, and the commit is in a file with no name.
-    if (!fs.existsSync(log)) await turns.query('CHECKPOINT');
+    isLogged = true;
+    await keepCommits();
     return result;
   };
   const rescue = async (): Promise<string> => {
@@ -57,7 +65,8 @@ export async function openDuckdb(file: string): Promise<Database> {
   return {
     backend: 'duckdb',
     ...turns,
-    ...whileInPlace({ query: turns.query, transaction }, [file], rescue),
+    // No other DuckDB can open the file, so nobody has a reason to write to it.
+    ...whileInPlace({ query, transaction }, [file], rescue, async () => false),
     ...versions,
     async close() {
       await idle();

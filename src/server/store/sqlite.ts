@@ -42,7 +42,7 @@ export async function openSqlite(given: string): Promise<Database> {
     return {
       backend: 'sqlite',
       ...turns,
-      ...whileInPlace(turns, [given, `${file}-wal`], rescue),
+      ...whileInPlace(turns, [given, `${file}-wal`], rescue, () => isIntact(turns.query).catch(() => false)),
       schemaVersion,
       setSchemaVersion: async (_, version) => void (await sql(`PRAGMA user_version = ${version}`)),
       async close() {
@@ -87,6 +87,16 @@ function assertOurs(connect: Connect, file: string): Promise<void> {
     assertKnownVersion(version);
   };
   return peekSqlite(file, check, connect);
+}
+
+/** A backup tool may write to the file, by a checkpoint. A copy over it shows only once the cached pages are gone. */
+async function isIntact(sql: Sql): Promise<boolean> {
+  const lastId = async (): Promise<string | undefined> =>
+    (await sql<{ id: string }>('SELECT id FROM hostwright_events ORDER BY seq DESC LIMIT 1'))[0]?.id;
+  const cached = await lastId();
+  await sql('PRAGMA shrink_memory');
+  const [verdict] = await sql<{ integrity_check: string }>('PRAGMA integrity_check(1)');
+  return verdict?.integrity_check === 'ok' && (await lastId()) === cached;
 }
 
 async function schemaVersion(sql: Sql): Promise<number> {

@@ -7,6 +7,7 @@ import type { Database } from './database.ts';
 
 /** Room for a small change. */
 const ROOM = 64 * 1024;
+const EXPORT = 'Export the entries from this server, then restart it.';
 /** PostgreSQL translates its messages, so these are its codes. A standby answers `READ WRITE` with "unsupported". */
 const SQLSTATE = { diskFull: '53100', readOnly: '25006', unsupported: '0A000', io: '58030', denied: '42501' };
 
@@ -54,28 +55,45 @@ export function watchingWrites(database: Database, file: string | undefined): Da
 }
 
 /**
- * An open file takes writes even when it has lost its name, and they vanish with the process. This makes `turns` fail
- * while one of `files` is not the one that is there now. `rescue` runs when that is first seen, and gives advice.
+ * An open file takes writes even when it has lost its name or its content, and they vanish with the process. This makes
+ * `turns` fail while one of `files` is not the one that is there now. `rescue` runs when that is first seen, and gives advice.
+ *
+ * They fail for good if somebody else has written to the first file, unless it `isIntact`.
  */
 export function whileInPlace(
   turns: Pick<Database, 'query' | 'transaction'>,
-  files: string[],
+  files: [database: string, ...others: string[]],
   rescue: () => Promise<string>,
+  isIntact: () => Promise<boolean>,
 ): Pick<Database, 'query' | 'transaction'> {
-  const identityOf = (file: string): string | undefined => {
+  const look = (file: string): { identity?: string; content?: string } => {
     const stats = fs.statSync(file, { bigint: true, throwIfNoEntry: false });
-    return stats && `${stats.dev}:${stats.ino}`;
+    return stats ? { identity: `${stats.dev}:${stats.ino}`, content: `${stats.size}:${stats.mtimeNs}` } : {};
   };
-  const opened = files.map(identityOf);
+  const opened = files.map(look);
+  let left = opened[0]?.content;
+  let running = 0;
+  let intact = Promise.resolve(true);
   let advice: Promise<string> | undefined;
   const guarded = async <T>(work: () => Promise<T>): Promise<T> => {
-    const lost = files.find((file, index) => identityOf(file) !== opened[index]);
-    if (lost === undefined) {
-      advice = undefined;
-      return work();
+    const now = files.map(look);
+    const lost = files.find((_, index) => now[index]?.identity !== opened[index]?.identity);
+    if (lost !== undefined) {
+      advice ??= rescue().catch(() => EXPORT);
+      throw new Error(`${lost} was removed or replaced while in use. ${await advice}`);
     }
-    advice ??= rescue().catch(() => 'Export the entries from this server, then restart it.');
-    throw new Error(`${lost} was removed or replaced while in use. ${await advice}`);
+    // The rescue has written to a file that has now been moved back.
+    if (advice) left = now[0]?.content;
+    advice = undefined;
+    // While a call runs, a checkpoint of our own may change the file.
+    if (running++ === 0 && now[0]?.content !== left) intact = intact.then((was) => was && isIntact());
+    try {
+      if (!(await intact)) throw new Error(`${files[0]} was overwritten while in use. ${EXPORT}`);
+      return await work();
+    } finally {
+      running--;
+      left = look(files[0]).content;
+    }
   };
   return {
     query: (text, parameters) => guarded(() => turns.query(text, parameters)),

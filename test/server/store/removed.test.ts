@@ -1,9 +1,13 @@
-import { copyFileSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { copyFileSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import Libsql from 'libsql';
 import { expect, test } from 'vitest';
 import { openDatabase } from '../../../src/server/store/open.ts';
 import { Store } from '../../../src/server/store/store.ts';
 import { scratchDirectory } from '../../support/scratch.ts';
+import { serve } from '../../support/server.ts';
+import { add } from '../running/running.ts';
 import { event, locate } from './conformance.ts';
 
 const open = async (url) => new Store(await openDatabase(locate(url)));
@@ -58,4 +62,74 @@ test.for([
   copyFileSync(file, `${file}.left`);
   await store.close();
   expect(await countIn(`${backend}://${file}.left`)).toBe(expected);
+});
+
+test('duckdb saves what was in a removed .wal file at the next health check', async () => {
+  const file = join(scratchDirectory(), 'hosts.db');
+  const store = await open(`duckdb://${file}`);
+  await append(store, 1);
+  rmSync(`${file}.wal`);
+  await store.ping();
+  copyFileSync(file, `${file}.left`);
+  await store.close();
+  expect(await countIn(`duckdb://${file}.left`)).toBe(1);
+});
+
+/** Longer than a tick of the clock that stamps files. */
+const TICK = 30;
+
+test.for(['sqlite', 'duckdb'].flatMap((backend) => ['a backup', 'nothing'].map((content) => [backend, content])))(
+  'a %s file that is overwritten in place with %s takes no more changes',
+  async ([backend, content]) => {
+    const file = join(scratchDirectory(), 'hosts.db');
+    for (const sequence of [1, 2]) {
+      const earlier = await open(`${backend}://${file}`);
+      await append(earlier, sequence).finally(() => earlier.close());
+      if (sequence === 1) copyFileSync(file, `${file}.backup`);
+    }
+    const store = await open(`${backend}://${file}`);
+    await store.ping();
+    await sleep(TICK);
+    if (content === 'nothing') writeFileSync(file, '');
+    else copyFileSync(`${file}.backup`, file);
+    const refusal = { code: 'ERR_UNAVAILABLE', cause: { message: expect.stringContaining('overwritten') } };
+    await expect(store.ping()).rejects.toMatchObject(refusal);
+    await expect(append(store, 3)).rejects.toMatchObject(refusal);
+    await store.close();
+  },
+);
+
+test.for(['sqlite', 'duckdb'])('a %s file that is moved away and back takes changes again', async (backend) => {
+  const file = join(scratchDirectory(), 'hosts.db');
+  const store = await open(`${backend}://${file}`);
+  await append(store, 1);
+  renameSync(file, `${file}.away`);
+  await expect(store.ping()).rejects.toMatchObject({ code: 'ERR_UNAVAILABLE' });
+  renameSync(`${file}.away`, file);
+  await append(store, 2);
+  await store.close();
+  expect(await countIn(`${backend}://${file}`)).toBe(2);
+});
+
+test("a backup tool's checkpoint does not stop sqlite", async () => {
+  const file = join(scratchDirectory(), 'hosts.db');
+  const store = await open(`sqlite://${file}`);
+  await append(store, 1);
+  const { size } = statSync(file);
+  const tool = new Libsql(file);
+  tool.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+  expect(statSync(file).size).toBeGreaterThan(size);
+  await append(store, 2);
+  tool.close();
+  await store.close();
+  expect(await countIn(`sqlite://${file}`)).toBe(2);
+});
+
+test('a server that stops saves the log of a file whose removal it had not noticed', async (context) => {
+  const server = await serve(context);
+  await add(server, 'a.test');
+  rmSync(server.path('hosts.db'));
+  await server.stop();
+  const [, copy] = /The log is saved in (\S+)\. /.exec(server.log());
+  expect(await countIn(`sqlite://${copy}`)).toBe(1);
 });
