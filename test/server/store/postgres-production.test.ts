@@ -187,3 +187,22 @@ test('a database that has become a standby is unhealthy until it is promoted', a
   await until(async () => (await server.hosts.health({})).healthy);
   await add(server, 'a.test');
 });
+
+test.for([
+  ['a lost right', 'REVOKE INSERT ON hostwright_events FROM writer', 'GRANT INSERT ON hostwright_events TO writer'],
+  ['a lock that lets reads pass', 'BEGIN; LOCK hostwright_events IN SHARE MODE', 'END'],
+  ["another server's lock", `BEGIN; SELECT pg_advisory_xact_lock(${0x686f737477726974n})`, 'END'],
+])('Health is false while %s refuses changes', async ([, begin, end], context) => {
+  const { url, query } = await newDatabase(context);
+  await query("CREATE ROLE writer LOGIN PASSWORD 'w'").catch(() => {});
+  await query('GRANT CREATE ON SCHEMA public TO writer');
+  const server = await serve(context, { database: `url = "${url}?user=writer&password=w&lock_timeout=100"` });
+  const other = new pg.Client(url);
+  context.onTestFinished(() => other.end());
+  await other.connect();
+  await other.query(begin);
+  expect(await statusOf(add(server, 'a.test'))).toBe('Unavailable');
+  expect(await server.hosts.health({})).toMatchObject({ healthy: false, database: { connected: true } });
+  await other.query(end);
+  expect((await server.hosts.health({})).healthy).toBe(true);
+});
