@@ -98,6 +98,10 @@ function isOption(key: string): boolean {
 
 function optionsIn(query: URLSearchParams, origin: Origin): Record<string, string | undefined> {
   for (const [key, value] of query) {
+    if (value === '' && OPTIONS[key]?.values?.length) throw origin.error(`has ${key} with no value.`);
+    const swallowed = [...value.matchAll(/[?;,\s](\w+)=/g)].find(([, name = '']) => isOption(name))?.[1];
+    if (swallowed && !key.endsWith('password'))
+      throw origin.error(`has ${swallowed} inside the value of ${quote(key)}. Put "&" between options.`);
     if (isOption(key) || FREE_TEXT.includes(key) || !SOUNDS_PROTECTIVE.test(`${key}=${value}`)) continue;
     throw origin.error(`has the unknown option ${quote(key)}, which would protect nothing. For TLS, set sslmode.`);
   }
