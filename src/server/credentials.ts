@@ -32,6 +32,7 @@ export function loadCredentials(tls: TlsConfig): Credentials {
   const options = (): SecureContextOptions => ({ ...fixed, ca: asAnchors(ca, 'client'), minVersion: 'TLSv1.2' });
   parsed(certPath, 'usable for TLS', () => createSecureContext(options()));
   const issuers = chain.filter((issuer) => isSignedBy(certificate, issuer));
+  const above = chain.filter(({ subject }) => !issuers.some((issuer) => issuer.subject === subject));
   const inUse = expiriesOf('authority', delegatingIn(authorities), tls).map(({ subject }) => subject);
   return {
     options,
@@ -39,6 +40,7 @@ export function loadCredentials(tls: TlsConfig): Credentials {
     expiries: [
       ...expiriesOf('server', [certificate], tls),
       ...expiriesOf('chain', issuers, tls),
+      ...expiriesOf('chain', above, tls).map((one) => ({ ...one, spare: true })),
       ...expiriesOf('authority', authorities, tls).map((one) => ({ ...one, spare: !inUse.includes(one.subject) })),
     ],
   };

@@ -20,7 +20,7 @@ export interface Expiry {
   /** Both in ms. */
   warnAt: number;
   end: number;
-  /** A root beside its intermediate, which cannot stand in for it. */
+  /** It stands above an intermediate. It cannot take that one's place, and a peer may do without it. */
   spare?: boolean;
 }
 

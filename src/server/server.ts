@@ -2,7 +2,7 @@ import { messageOf } from '../errors.ts';
 import { Activity } from './activity.ts';
 import type { Config } from './config/config.ts';
 import { type Credentials, loadCredentials } from './credentials.ts';
-import { watchExpiries } from './expiry.ts';
+import { describeLapse, type Expiry, lapseIn, watchExpiries } from './expiry.ts';
 import { Feed } from './ledger/feed.ts';
 import { Ledger } from './ledger/ledger.ts';
 import type { Logger } from './logger.ts';
@@ -45,9 +45,11 @@ export async function startServer(config: Config, log: Logger, signal: AbortSign
 
   let transport: Transport | undefined;
   let stopWatching: (() => void) | undefined;
+  let inUse: readonly Expiry[] = [];
   closers.push(() => stopWatching?.());
   const activity = new Activity().on('storage', logOutages(log));
   const watch = (credentials: Credentials): void => {
+    inUse = credentials.expiries;
     stopWatching?.();
     stopWatching = watchExpiries(credentials.expiries, log, () => transport?.useCredentials(credentials));
     activity.emit('certificates', credentials.expiries);
@@ -55,6 +57,8 @@ export async function startServer(config: Config, log: Logger, signal: AbortSign
   const reload = (): void => {
     try {
       const credentials = loadCredentials(config.tls);
+      const lapse = lapseIn(credentials.expiries);
+      if (lapse && transport && !lapseIn(inUse)) throw new Error(describeLapse(lapse));
       transport?.useCredentials(credentials);
       log.info('certificates reloaded');
       if (transport) watch(credentials);

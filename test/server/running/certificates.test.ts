@@ -113,6 +113,27 @@ test.concurrent.for(['server', 'authority', 'intermediate', 'intermediate beside
   },
 );
 
+test.concurrent('SIGHUP keeps a working certificate in place of one whose issuer has expired', async (context) => {
+  const site = await serverSite();
+  const server = await startAt(context, site);
+  const issuer = await createAuthority('issuer', { parent: site.authority, ...endingIn(-DAY) });
+  const { cert, key } = await issuer.issue('localhost');
+  put(site.path('server'), { cert: cert + issuer.ca, key });
+  server.child.kill('SIGHUP');
+  await until(() => server.log().includes('the old ones stay'));
+  const { status, stdout } = await hostwright(['server', 'health', '--json'], { env: server.env });
+  context.expect([status, JSON.parse(stdout)]).toMatchObject([0, { healthy: true, certificate_error: null }]);
+});
+
+test.concurrent("--check warns of every certificate in the server's chain", async ({ expect }) => {
+  const site = await serverSite();
+  const upper = await createAuthority('upper', { parent: site.authority, ...endingIn(DAY) });
+  const lower = await createAuthority('lower', { parent: upper });
+  const { cert, key } = await lower.issue('localhost');
+  put(site.path('server'), { cert: cert + lower.ca + upper.ca, key });
+  expect(await check(site)).toMatchObject({ status: 0, stderr: expect.stringMatching(/CN=upper.*expires on/) });
+});
+
 test.concurrent('an expired authority fails --check, unless another stands beside it', async ({ expect }) => {
   const site = await serverSite();
   const { ca } = await createAuthority('old CA', endingIn(-DAY));

@@ -39,7 +39,7 @@ async function health(flags: RemoteFlags): Promise<boolean> {
   return state.healthy;
 }
 
-function fieldsOf({ healthy, server, database, outputs, acme, hooks }: Health): Fields {
+function fieldsOf({ healthy, server, database, outputs, acme, hooks, certificateError }: Health): Fields {
   return {
     healthy,
     version: server.version,
@@ -56,6 +56,7 @@ function fieldsOf({ healthy, server, database, outputs, acme, hooks }: Health): 
     acme_expires_at: acme.expiresAt ?? null,
     acme_error: acme.error ?? null,
     hook_names: hooks,
+    certificate_error: certificateError ?? null,
   };
 }
 
