@@ -8,6 +8,9 @@ import { admission, delegatingIn } from './admission.ts';
 import type { TlsConfig } from './config/tls.ts';
 import { type Expiry, expiriesOf, lapseIn } from './expiry.ts';
 
+/** The extended key usages serverAuth and anyExtendedKeyUsage. */
+const FOR_SERVERS = ['1.3.6.1.5.5.7.3.1', '2.5.29.37.0'];
+
 export interface Credentials {
   /** As of now: an authority that has expired since the files were read vouches for nobody. */
   options(): SecureContextOptions;
@@ -26,6 +29,8 @@ export function loadCredentials(tls: TlsConfig): Credentials {
     throw new HostsError('ERR_TLS', `The certificate ${certPath} expired on ${certificate.validTo}. Renew it.`);
   if (!certificate.checkPrivateKey(privateKey))
     throw new HostsError('ERR_TLS', `The key ${keyPath} does not belong to ${certPath}.`);
+  if (certificate.keyUsage && !certificate.keyUsage.some((purpose) => FOR_SERVERS.includes(purpose)))
+    throw new HostsError('ERR_TLS', `The certificate ${certPath} is not for servers, so clients would refuse it.`);
   const admits = admission(authorities);
   // A resumed session has lost the client's chain, which `admits` needs.
   const fixed = { cert, key, ...(admits && { secureOptions: constants.SSL_OP_NO_TICKET }) };

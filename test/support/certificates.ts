@@ -56,11 +56,14 @@ export async function createAuthority(name = 'test CA', { parent, notAfter } = {
       });
       return `${x509.PemConverter.encode(list.rawData, 'X509 CRL')}\n`;
     },
-    async issue(commonName, { notAfter } = {}) {
+    async issue(commonName, { notAfter, usages } = {}) {
       const { cert, key } = await certify(
         commonName,
         authority,
-        [new x509.SubjectAlternativeNameExtension(loopback)],
+        [
+          new x509.SubjectAlternativeNameExtension(loopback),
+          ...(usages ? [new x509.ExtendedKeyUsageExtension(usages)] : []),
+        ],
         notAfter,
       );
       return { cert, key };

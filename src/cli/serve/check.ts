@@ -7,6 +7,7 @@ import type { Config } from '../../server/config/config.ts';
 import type { MetricsConfig } from '../../server/config/metrics.ts';
 import { loadAuthorities, loadCredentials } from '../../server/credentials.ts';
 import { expiriesOf, warningsFor } from '../../server/expiry.ts';
+import { refuseEmptyStart } from '../../server/store/lost-file.ts';
 import { loadPostgresTls } from '../../server/store/postgres-client.ts';
 import { refuseRouterHosts } from '../../server/store/router-hosts/detect.ts';
 import { harmless, print, warn } from '../output.ts';
@@ -16,6 +17,7 @@ export async function check(config: Config): Promise<void> {
   const { tls } = config;
   if (tls.acme) (await import('../../server/acme/preflight.ts')).preflight(tls, tls.acme);
   await refuseRouterHosts(config.database);
+  refuseEmptyStart(config.database);
   warnOfEmptyStart(config);
   // ACME may have yet to get the server's own certificate.
   const credentials = tls.acme ? attempt(() => loadCredentials(tls)) : loadCredentials(tls);

@@ -4,8 +4,8 @@ import type * as Duck from '@duckdb/node-api';
 import { attempt, messageOf } from '../../errors.ts';
 import { loadPeer } from '../../peer.ts';
 import { type Database, type Sql, takingTurns, type Value } from './database.ts';
+import { rescuedTo, rescuePath, whileInPlace } from './lost-file.ts';
 import { assertKnownVersion, databaseInUse, versionTable } from './schema.ts';
-import { rescuedTo, rescuePath, whileInPlace } from './writable.ts';
 
 const TABLES = 'SELECT table_name AS name FROM information_schema.tables';
 const OPTIONS = {

@@ -1,12 +1,14 @@
 import { HostsError, messageOf } from '../../errors.ts';
 import type { DatabaseConfig } from '../config/database.ts';
 import type { Database } from './database.ts';
+import { refuseEmptyStart } from './lost-file.ts';
 import { migrate } from './schema.ts';
 import { openSqlite } from './sqlite.ts';
 import { watchingWrites } from './writable.ts';
 
 /** Opens a database and brings its schema up to date. Throws `ERR_DATABASE` and `ERR_MISSING_PEER`. */
 export async function openDatabase(config: DatabaseConfig): Promise<Database> {
+  refuseEmptyStart(config);
   const database = await openAsItIs(config);
   try {
     await migrate(database);

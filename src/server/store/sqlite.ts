@@ -4,8 +4,8 @@ import { pathToFileURL } from 'node:url';
 import { attempt, messageOf } from '../../errors.ts';
 import { loadPeer } from '../../peer.ts';
 import { type Database, type Sql, takingTurns, type Value } from './database.ts';
+import { rescuedTo, rescuePath, whileInPlace } from './lost-file.ts';
 import { assertKnownVersion, databaseInUse, foreignDatabase, routerHostsDatabase, routerHostsEra } from './schema.ts';
-import { rescuedTo, rescuePath, whileInPlace } from './writable.ts';
 
 const BE_PATIENT = 'PRAGMA busy_timeout = 2000';
 
@@ -42,7 +42,7 @@ export async function openSqlite(given: string): Promise<Database> {
     return {
       backend: 'sqlite',
       ...turns,
-      ...whileInPlace(turns, [given, `${file}-wal`], rescue, () => isIntact(turns.query).catch(() => false)),
+      ...whileInPlace(turns, [given, `${file}-wal`], rescue, () => isIntact(turns.query).catch(isBusy)),
       schemaVersion,
       setSchemaVersion: async (_, version) => void (await sql(`PRAGMA user_version = ${version}`)),
       async close() {
@@ -99,6 +99,10 @@ async function isIntact(sql: Sql): Promise<boolean> {
   return verdict?.integrity_check === 'ok' && (await lastId()) === cached;
 }
 
+function isBusy(error: unknown): boolean {
+  return /locked|busy/i.test(messageOf(error));
+}
+
 async function schemaVersion(sql: Sql): Promise<number> {
   return (await sql<{ user_version: number }>('PRAGMA user_version'))[0]?.user_version ?? 0;
 }
@@ -128,7 +132,7 @@ function claim(connect: Connect, file: string): Connection {
     return guard;
   } catch (error) {
     guard.close();
-    if (!/locked|busy/i.test(messageOf(error))) throw error;
+    if (!isBusy(error)) throw error;
     throw databaseInUse(file);
   }
 }

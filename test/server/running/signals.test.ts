@@ -84,7 +84,9 @@ test('SIGHUP keeps the old files if the new ones are bad', async (context) => {
   );
   const other = await authority.issue('localhost');
   const expired = await authority.issue('localhost', { notAfter: new Date(Date.now() - 60_000) });
+  const forClients = await authority.issue('localhost', { usages: ['1.3.6.1.5.5.7.3.2'] });
   const cases = [
+    [{ 'server.crt': forClients.cert, 'server.key': forClients.key }, /not for servers/],
     [{ 'server.crt': 'nonsense' }, /server\.crt is not/],
     [{ 'server.key': undefined }, /server\.key: no such file/],
     [{ 'server.key': other.key }, /does not belong/],

@@ -5,7 +5,7 @@ import Libsql from 'libsql';
 import { expect, test } from 'vitest';
 import { openDatabase } from '../../../src/server/store/open.ts';
 import { Store } from '../../../src/server/store/store.ts';
-import { scratchDirectory } from '../../support/scratch.ts';
+import { scratchDirectory, textOf } from '../../support/scratch.ts';
 import { serve } from '../../support/server.ts';
 import { add } from '../running/running.ts';
 import { event, locate } from './conformance.ts';
@@ -125,11 +125,16 @@ test("a backup tool's checkpoint does not stop sqlite", async () => {
   expect(await countIn(`sqlite://${file}`)).toBe(2);
 });
 
-test('a server that stops saves the log of a file whose removal it had not noticed', async (context) => {
+test('a server that stops saves the log of a file whose removal it had not noticed, and does not start empty', async (context) => {
   const server = await serve(context);
   await add(server, 'a.test');
   rmSync(server.path('hosts.db'));
   await server.stop();
   const [, copy] = /The log is saved in (\S+)\. /.exec(server.log());
   expect(await countIn(`sqlite://${copy}`)).toBe(1);
+  const refusal = { status: 1, stderr: expect.stringContaining(`saved in ${copy}`) };
+  expect(await server.site.launch().done).toMatchObject(refusal);
+  expect(textOf(server.path('hosts'))).toContain('a.test');
+  renameSync(copy, server.path('hosts.db'));
+  expect(await countIn(`sqlite://${server.path('hosts.db')}`)).toBe(1);
 });
