@@ -54,6 +54,9 @@ export function loadCredentials(tls: TlsConfig): Credentials {
 /** Throws `ERR_TLS` if none of them can admit a client. */
 export function loadAuthorities(tls: TlsConfig): [pem: string, authorities: X509Certificate[]] {
   const [pem, authorities] = parsed(tls.caPath, 'a PEM certificate', certificatesIn);
+  // OpenSSL also takes a certificate that signed itself, or that is marked as trusted.
+  if (!authorities.some(({ ca, issuer, subject }) => ca || issuer === subject) && !pem.includes('TRUSTED CERTIFICATE'))
+    throw new HostsError('ERR_TLS', `${tls.caPath} holds no authority. Give the certificate of the clients' issuer.`);
   const lapse = lapseIn(expiriesOf('authority', authorities, tls));
   if (lapse) throw new HostsError('ERR_TLS', `The authority ${tls.caPath} expired on ${lapse.validTo}. Renew it.`);
   return [pem, authorities];

@@ -16,6 +16,7 @@ export interface Expiry {
   role: keyof typeof ROLES;
   subject: string;
   file: string;
+  validFrom: string;
   validTo: string;
   /** Both in ms. */
   warnAt: number;
@@ -36,7 +37,7 @@ export function expiriesOf(role: Expiry['role'], certificates: X509Certificate[]
     const acme = role === 'authority' ? undefined : tls.acme;
     const notice = acme ? Math.min(acme.renewBefore / 2, (end - Date.parse(validFrom)) / 4) : NOTICE;
     const file = role === 'authority' ? tls.caPath : tls.certPath;
-    latest.set(subject, { role, subject, file, validTo, end, warnAt: end - notice });
+    latest.set(subject, { role, subject, file, validFrom, validTo, end, warnAt: end - notice });
   }
   return [...latest.values()];
 }
@@ -54,10 +55,14 @@ export function describeLapse({ role, validTo }: Expiry): string {
 }
 
 export function warningsFor(expiries: readonly Expiry[]): string[] {
-  return dueIn(expiries).map(({ role, subject, file, validTo, end }) => {
-    const verb = end < Date.now() ? 'expired' : 'expires';
-    return `${ROLES[role]} (${subject}) in ${file} ${verb} on ${validTo}. Renew it, and send the server SIGHUP.`;
-  });
+  const named = ({ role, subject, file }: Expiry): string => `${ROLES[role]} (${subject}) in ${file}`;
+  return [
+    ...earlyIn(expiries).map((one) => `${named(one)} is not valid before ${one.validFrom}. Is this clock right?`),
+    ...dueIn(expiries).map((one) => {
+      const verb = one.end < Date.now() ? 'expired' : 'expires';
+      return `${named(one)} ${verb} on ${one.validTo}. Renew it, and send the server SIGHUP.`;
+    }),
+  ];
 }
 
 /** Logs what is due: now, daily, and as each one ends. `lapsed` follows an end. Returns how to stop. */
@@ -65,6 +70,8 @@ export function watchExpiries(expiries: readonly Expiry[], log: Logger, lapsed: 
   let timer: NodeJS.Timeout;
   const look = (): void => {
     const now = Date.now();
+    for (const { role, subject, file, validFrom } of earlyIn(expiries))
+      log.warn('certificate is not valid yet', { role, subject, file, starts: new Date(validFrom).toISOString() });
     for (const { role, subject, file, end } of dueIn(expiries)) {
       const fields = { role, subject, file, expires: new Date(end).toISOString() };
       if (end < now) log.error('certificate has expired', fields);
@@ -81,6 +88,11 @@ export function watchExpiries(expiries: readonly Expiry[], log: Logger, lapsed: 
   };
   look();
   return () => clearTimeout(timer);
+}
+
+/** These only earn a warning, since a machine without a hardware clock starts in the past. */
+function earlyIn(expiries: readonly Expiry[]): Expiry[] {
+  return expiries.filter(({ validFrom }) => Date.parse(validFrom) > Date.now());
 }
 
 function dueIn(expiries: readonly Expiry[]): Expiry[] {

@@ -5,14 +5,15 @@ import * as x509 from '@peculiar/x509';
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
 const DAY = 86_400_000;
 
-async function certify(name, issuer, extensions, notAfter = new Date(Date.now() + 90 * DAY), own = undefined) {
+async function certify(name, issuer, extensions, life, own = undefined) {
+  const { notBefore = new Date(Date.now() - 2 * DAY), notAfter = new Date(Date.now() + 90 * DAY) } = life;
   const keys = own ?? (await webcrypto.subtle.generateKey(ALGORITHM, true, ['sign', 'verify']));
   const names = [name].flat();
   const subject = names.length > 0 ? names.map((each) => ({ CN: [each] })) : [{ O: ['nameless'] }];
   const certificate = await x509.X509CertificateGenerator.create({
     subject,
     issuer: issuer?.subject ?? subject,
-    notBefore: new Date(Date.now() - 2 * DAY),
+    notBefore,
     notAfter,
     publicKey: keys.publicKey,
     signingKey: issuer?.privateKey ?? keys.privateKey,
@@ -30,7 +31,7 @@ async function certify(name, issuer, extensions, notAfter = new Date(Date.now() 
  */
 export async function createAuthority(name = 'test CA', { parent, notAfter } = {}) {
   const constraints = [new x509.BasicConstraintsExtension(true, undefined, true)];
-  const authority = await certify(name, parent?.signer, constraints, notAfter);
+  const authority = await certify(name, parent?.signer, constraints, { notAfter });
   const loopback = [
     { type: 'dns', value: 'localhost' },
     { type: 'ip', value: '127.0.0.1' },
@@ -40,7 +41,7 @@ export async function createAuthority(name = 'test CA', { parent, notAfter } = {
     key: authority.key,
     signer: authority,
     renewed: async ({ by = parent, notAfter } = {}) =>
-      (await certify(name, by?.signer, constraints, notAfter, authority.keys)).cert,
+      (await certify(name, by?.signer, constraints, { notAfter }, authority.keys)).cert,
     /** A PEM revocation list of these PEM certificates. */
     async revoking(...certificates) {
       const list = await x509.X509CrlGenerator.create({
@@ -56,7 +57,7 @@ export async function createAuthority(name = 'test CA', { parent, notAfter } = {
       });
       return `${x509.PemConverter.encode(list.rawData, 'X509 CRL')}\n`;
     },
-    async issue(commonName, { notAfter, usages } = {}) {
+    async issue(commonName, { usages, ...life } = {}) {
       const { cert, key } = await certify(
         commonName,
         authority,
@@ -64,7 +65,7 @@ export async function createAuthority(name = 'test CA', { parent, notAfter } = {
           new x509.SubjectAlternativeNameExtension(loopback),
           ...(usages ? [new x509.ExtendedKeyUsageExtension(usages)] : []),
         ],
-        notAfter,
+        life,
       );
       return { cert, key };
     },

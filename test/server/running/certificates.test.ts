@@ -86,6 +86,15 @@ test.concurrent('an expiry is announced by --check, the log and a metric, until 
   await until(async () => (await daysLeft('role="server",subject="CN=localhost"')) > 89);
 });
 
+test.concurrent('a certificate that is not valid yet is announced, and the server starts', async (context) => {
+  const { expect } = context;
+  const site = await serverSite();
+  put(site.path('server'), await site.authority.issue('localhost', { notBefore: new Date(Date.now() + DAY) }));
+  expect(await check(site)).toMatchObject({ status: 0, stderr: expect.stringMatching(/crt is not valid before/) });
+  const server = await startAt(context, site);
+  expect(server.log()).toMatch(/level=warn msg="certificate is not valid yet" role=server/);
+});
+
 test.concurrent.for(['server', 'authority', 'intermediate', 'intermediate beside its root'])(
   'Health sees the %s expire',
   async (role, context) => {

@@ -90,6 +90,7 @@ test('SIGHUP keeps the old files if the new ones are bad', async (context) => {
     [{ 'server.crt': 'nonsense' }, /server\.crt is not/],
     [{ 'server.key': undefined }, /server\.key: no such file/],
     [{ 'server.key': other.key }, /does not belong/],
+    [{ 'ca.crt': other.cert }, /ca\.crt holds no authority/],
     [{ 'ca.crt': '' }, /ca\.crt is not/],
     [{ 'ca.crt': (await createAuthority()).ca + authority.ca.slice(0, 200) }, /ca\.crt is not/],
     [{ 'server.crt': expired.cert, 'server.key': expired.key }, /server\.crt expired/],
