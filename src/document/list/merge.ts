@@ -1,6 +1,6 @@
 // Merges a list into the file or the block.
 import { lineAbove, lineWithRoom } from '../edit/joining.ts';
-import type { CheckedEntry, ListEdit } from '../edit/operation.ts';
+import type { ListEdit } from '../edit/operation.ts';
 import { hasRoom, startLine } from '../edit/placement.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import type { Line } from '../syntax/line.ts';
@@ -74,7 +74,7 @@ class Placer {
       if (joins) line = lineWithRoom(draft, address, name);
       if (line && hasRoom(line, name, draft.layout)) line.push(name);
       else {
-        line = this.start(entryAt(cursor), name);
+        line = this.start(cursor, name);
         this.own.set(line, joins);
         if (joins) draft.addresses.about(address).current = line;
       }
@@ -87,23 +87,25 @@ class Placer {
     this.own.delete(this.run.draft.addresses.about(address).current as Line);
   }
 
-  private start(entry: CheckedEntry, name: string): Line {
+  private start(cursor: Cursor, name: string): Line {
     const { draft, canPack } = this.run;
-    const line = startLine(entry, name, lineAbove(draft));
+    const line = startLine(entryAt(cursor), name, lineAbove(draft));
     line.place = draft.layout.header === undefined ? 'free' : 'own';
-    if (canPack && draft.tail.length - this.settled >= LOOSE_LINES) this.pack();
+    if (canPack && draft.tail.length - this.settled >= LOOSE_LINES) this.pack(cursor);
     draft.tail.push(line);
     return line;
   }
 
-  private pack(): void {
+  private pack({ bytes, start }: Cursor): void {
     const { draft, eol, packed } = this.run;
     const { tail, addresses } = draft;
     let text = '';
     const flush = (): void => {
       if (text === '') return;
       if (!(tail.at(-1) instanceof Packed)) tail.push(packed[packed.push(new Packed()) - 1] as Packed);
-      packed.at(-1)?.pieces.push(Buffer.from(text, 'latin1'));
+      // An inventory's lines come out as the list has them, and then need no memory of their own.
+      const [made, listed] = [Buffer.from(text, 'latin1'), bytes.subarray(Math.max(0, start - text.length), start)];
+      packed.at(-1)?.pieces.push(made.equals(listed) ? listed : made);
       text = '';
     };
     for (const line of tail.splice(this.settled)) {
