@@ -7,11 +7,13 @@ import { count, factor, judged, mb, ms, table } from './report.js';
 
 const [SMALL, LARGE] = [100_000, 1_000_000];
 const NEAR_THE_FLOOR = 1.25;
+/** With fewer, the disk's sync varies by more than the margin. */
+const NEAR_ROUNDS = 15;
 const LINEAR = { atMost: 15 };
 
-function against(tools, original, work, size, header) {
+function against(tools, original, work, size, header, rounds = ROUNDS) {
   const contenders = Object.fromEntries(tools.map((tool) => [tool, library(tool, work, size, header)]));
-  return race(original, contenders, { agree: tools.filter((tool) => tool !== 'floor') });
+  return race(original, contenders, { agree: tools.filter((tool) => tool !== 'floor'), rounds });
 }
 
 export function edits() {
@@ -23,7 +25,8 @@ export function edits() {
     const original = sample(header ? 'blocklist and block' : 'blocklist', size);
     // hostile rewrites the file for each call.
     const tools = ['hostwright', 'floor', 'hosts-so-easy', ...(work === 'mixed' ? [] : ['hostile'])];
-    const { hostwright, floor, hostile, 'hosts-so-easy': easy } = against(tools, original, work, size, header);
+    const rounds = targets.floor ? NEAR_ROUNDS : ROUNDS;
+    const { hostwright, floor, hostile, 'hosts-so-easy': easy } = against(tools, original, work, size, header, rounds);
     const name = `${label}, ${count(size)} lines`;
     const memory = targets.floor ? { atMost: 60e6 + 3 * statSync(original).size } : {};
     row(
@@ -62,7 +65,7 @@ function editsInMemory() {
         ['hostwright', 'floor'].map((tool) => [tool, library(tool, work, LARGE, header, file)]),
       );
       const original = sample(header ? 'blocklist and block' : 'blocklist', LARGE);
-      const { hostwright, floor } = race(original, contenders, { agree: ['hostwright'], rounds: 2 * ROUNDS + 1, file });
+      const { hostwright, floor } = race(original, contenders, { agree: ['hostwright'], rounds: NEAR_ROUNDS, file });
       const label = `One ${work}${header ? ', header' : ''}`;
       row(
         label,
