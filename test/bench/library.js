@@ -8,7 +8,7 @@ import { count, factor, judged, mb, ms, table } from './report.js';
 const [SMALL, LARGE] = [100_000, 1_000_000];
 const NEAR_THE_FLOOR = 1.25;
 /** With fewer, the disk's sync varies by more than the margin. */
-const NEAR_ROUNDS = 15;
+const NEAR_ROUNDS = 3 * ROUNDS;
 const LINEAR = { atMost: 15 };
 
 function against(tools, original, work, size, header, rounds = ROUNDS) {
