@@ -1,4 +1,5 @@
 // The protobuf library walks a message's description for every message, which costs more than the rest of a read.
+import { toRaw } from '../../document/syntax/encoding.ts';
 import type { HostEntry } from '../ledger/entry.ts';
 
 /** Text in which each character is one byte. */
@@ -20,7 +21,7 @@ export function entryFrame(entry: HostEntry): Buffer {
 }
 
 function text(field: number, value: string): Bytes {
-  return nested(field, /[^ -~]/.test(value) ? Buffer.from(value).toString('latin1') : value);
+  return nested(field, toRaw(value));
 }
 
 function time(field: number, ms: number): Bytes {
