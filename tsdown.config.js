@@ -90,12 +90,52 @@ const asciiOnly = {
   },
 };
 
+const BRISK_FS = fileURLToPath(new URL('src/disk/commit/brisk-fs.cts', import.meta.url));
+
 /** write-file-atomic loads worker_threads only to name its file after the thread. The command writes from one. */
 const oneThread = {
   name: 'one-thread',
   transform: {
     filter: { id: /write-file-atomic/ },
-    handler: (code) => code.replace("require('worker_threads')", '{ threadId: 0 }'),
+    handler: (code) =>
+      code
+        .replace("require('worker_threads')", '{ threadId: 0 }')
+        .replace("require('fs')", () => `require(${JSON.stringify(BRISK_FS)})`),
+  },
+};
+
+const STAND_INS = {
+  // For a default import, the bundler would copy every member of the module.
+  'node:fs': "require('node:fs')",
+  'node:os': "require('node:os')",
+  'node:path': "require('node:path')",
+  // It builds its tables of ranges as it loads, and most edits meet no IPv6 address.
+  'ipaddr.js': "new Proxy({}, { get: (_, member) => require('ipaddr.js')[member] })",
+};
+
+/** Default imports that cost nothing at the command's start. */
+const cheapImports = {
+  name: 'cheap-imports',
+  transform: {
+    filter: { id: /\.ts$/ },
+    handler: (code) =>
+      code.replace(/^(import \w+ from )'(.+)'/gm, (line, start, id) =>
+        id in STAND_INS ? `${start}'cheap:${id}'` : line,
+      ),
+  },
+  resolveId: { filter: { id: /^cheap:/ }, handler: (id) => id },
+  load: { filter: { id: /^cheap:/ }, handler: (id) => `export default ${STAND_INS[id.slice('cheap:'.length)]};` },
+};
+
+/** The bundler keeps its helpers in a file of their own, and to find a file takes Node a millisecond. */
+const ownRuntime = {
+  name: 'own-runtime',
+  generateBundle(_options, bundle) {
+    const command = bundle['command.cjs'];
+    command.code = command.code.replace(
+      /require\(.\.\/(rolldown-runtime-[\w-]+\.cjs).\)/,
+      (_, file) => `(exports=>{${bundle[file].code};return exports})({})`,
+    );
   },
 };
 
@@ -158,11 +198,11 @@ export default defineConfig([
     checks: { legacyCjs: false, pluginTimings: false },
     deps: { alwaysBundle: [/./], onlyBundle: false },
     // The `main` of jsonc-parser is a UMD file, whose requires a bundler cannot follow.
-    inputOptions: { resolve: { mainFields: ['module', 'main'] } },
+    inputOptions: { resolve: { mainFields: ['module', 'main'] }, preserveEntrySignatures: 'allow-extension' },
     // `import()` would start the loader of ES modules. All that every command needs is one file.
     outputOptions: { dynamicImportInCjs: false, codeSplitting: { groups: [{ name: 'start', tags: ['$initial'] }] } },
     minify,
-    plugins: [noticeIn('dist/cli'), asciiOnly, oneThread, sharedHelper],
+    plugins: [noticeIn('dist/cli'), ownRuntime, asciiOnly, oneThread, cheapImports, sharedHelper],
   },
   {
     ...shared,
@@ -172,5 +212,6 @@ export default defineConfig([
     dts: false,
     checks: { legacyCjs: false, pluginTimings: false },
     minify: true,
+    plugins: [cheapImports],
   },
 ]);

@@ -19,13 +19,20 @@ export function othersControl(stats: fs.Stats): boolean {
 
 /** Whether only root and we can decide what the path leads to. */
 export function isSecure(directory: string): boolean {
+  const chain = chainOf(directory);
+  if (chain.some(isInsecure)) return false;
+  if (path.isAbsolute(directory) && !chain.some((stats) => stats.isSymbolicLink())) return true;
   const real = attempt(() => fs.realpathSync.native(directory));
-  return isChainSecure(directory) && (real === undefined || real === directory || isChainSecure(real));
+  return real === undefined || !chainOf(real).some(isInsecure);
 }
 
-function isChainSecure(directory: string): boolean {
-  const stats = attempt(() => fs.lstatSync(directory));
-  if (stats && (stats.isSymbolicLink() ? stats.uid !== 0 : othersControl(stats))) return false;
+function isInsecure(stats: fs.Stats): boolean {
+  return stats.isSymbolicLink() ? stats.uid !== 0 : othersControl(stats);
+}
+
+/** The parts of a path that exist. */
+function chainOf(directory: string): fs.Stats[] {
   const parent = path.dirname(directory);
-  return parent === directory || isChainSecure(parent);
+  const stats = attempt(() => fs.lstatSync(directory, { throwIfNoEntry: false }));
+  return (parent === directory ? [] : chainOf(parent)).concat(stats ?? []);
 }

@@ -127,11 +127,17 @@ async function commit(
   const renames = workspace !== undefined && (!before.stats || mayRename(target, options));
   const change = (): Change => ({ ...found, after: plan.bytes });
   let method: Method | undefined;
-  plan.prepare?.();
+  let isPrepared = false;
+  const prepare = (): void => {
+    if (!isPrepared) plan.prepare?.();
+    isPrepared = true;
+  };
   try {
+    if (headStart) prepare();
     let outcome = await headStart?.commit(plan.parts ?? [plan.bytes], isSafe);
     if (outcome !== 'done') await headStart?.discard();
-    outcome ??= renames ? await commitByRename(change(), workspace) : 'unfit';
+    outcome ??= renames ? await commitByRename(change(), workspace, prepare) : 'unfit';
+    if (outcome === 'unfit') prepare();
     if (outcome === 'done') {
       method = 'rename';
       syncRename(target);

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { attempt } from '../errors.ts';
-import { mountOf, READ_ONLY_MOUNT } from './mounts.ts';
+import { isMountPoint, mountOf, READ_ONLY_MOUNT } from './mounts.ts';
 import type { Platform } from './platform.ts';
 import { unix } from './unix.ts';
 
 export const linux: Platform = {
   ...unix,
-  isMountPoint: (real) => mountOf(real)?.point === real,
+  isMountPoint,
   whySealed: (real) => unix.whySealed?.(real) ?? (mountOf(real)?.readOnly ? READ_ONLY_MOUNT : undefined),
   // `access` overlooks CAP_DAC_OVERRIDE in a user other than root.
   overridesModes() {

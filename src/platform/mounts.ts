@@ -14,9 +14,12 @@ interface Mount {
   options: string;
 }
 
+function readTable(): string {
+  return attempt(() => fs.readFileSync('/proc/self/mountinfo', 'utf8')) ?? '';
+}
+
 /** In the order in which they were mounted. There are none where there is no /proc. */
-export function mounts(): Mount[] {
-  const table = attempt(() => fs.readFileSync('/proc/self/mountinfo', 'utf8')) ?? '';
+export function mounts(table = readTable()): Mount[] {
   return table.split('\n').flatMap((line) => {
     const fields = line.split(' ');
     const [, , , , point, flags = ''] = fields;
@@ -35,6 +38,13 @@ export function mountOf(real: string): Mount | undefined {
     if (holds && mount.point.length >= (best?.point.length ?? 0)) best = mount;
   }
   return best;
+}
+
+/** Each write asks this, and a machine with containers has hundreds of mounts. So only a likely table is taken apart. */
+export function isMountPoint(real: string): boolean {
+  const table = readTable();
+  const mayBeEscaped = [' ', '\t', '\n', '\\'].some((character) => real.includes(character));
+  return (mayBeEscaped || table.includes(` ${real} `)) && mounts(table).some(({ point }) => point === real);
 }
 
 function unescaped(field: string): string {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { idOf, isoTime, timeOf } from '../../src/disk/backups/ids.ts';
 import { Hosts } from '../../src/index.ts';
 import { LOCALHOST, scratchDirectory, scratchFile, textOf } from '../support/scratch.ts';
 
@@ -29,6 +30,15 @@ afterEach(() => {
 });
 
 describe('backups', () => {
+  test.for([
+    ['2027-01-02T03:04:05.006Z', '20270102-030405-006'],
+    ['2026-12-31T23:59:59.999Z', '20261231-235959-999'],
+    ['1970-01-01T00:00:00.000Z', '19700101-000000-000'],
+  ])('of %s have the id %s', ([text, id]) => {
+    const time = new Date(text);
+    expect([isoTime(time), idOf(time), timeOf(id)]).toEqual([text, id, time]);
+  });
+
   test('are kept only on request, and only for a change', async () => {
     expect(await (await edited(1, { backup: undefined })).hosts.backups()).toEqual([]);
     const { hosts } = await edited(1);

@@ -10,6 +10,7 @@ import type { Snapshot } from '../read.ts';
 import { isSecure } from '../secure.ts';
 import { sha256 } from '../target.ts';
 import { hashVariants } from './hashes.ts';
+import { idOf, isoTime, timeOf } from './ids.ts';
 import { isRoot, stateDirectory } from './state-directory.ts';
 
 const VERSION = 1;
@@ -78,10 +79,10 @@ function idsIn(directory: string): string[] {
 }
 
 /** A user also sees what root keeps, as it does under sudo. */
-export function readableDirectories(file: string, subdirectory = ''): string[] {
-  const own = stateDirectory();
+export function readableDirectories(file: string, subdirectories = [''], own = stateDirectory()): string[] {
   return [...new Set([own, platform().rootState ?? own])]
-    .map((state) => path.join(directoryFor(file, state), subdirectory))
+    .map((state) => directoryFor(file, state))
+    .flatMap((directory) => subdirectories.map((subdirectory) => path.join(directory, subdirectory)))
     .filter((directory) => fs.existsSync(directory) && (!isRoot() || isSecure(directory)));
 }
 
@@ -89,7 +90,7 @@ export function readableDirectories(file: string, subdirectory = ''): string[] {
 export function listBackups(file: string): Backup[] {
   const backups: Backup[] = [];
   for (const synced of [false, true]) {
-    for (const directory of readableDirectories(file, synced ? SYNCED : '')) {
+    for (const directory of readableDirectories(file, [synced ? SYNCED : ''])) {
       for (const id of idsIn(directory)) {
         const stored = path.join(directory, `${id}.hosts`);
         const size = attempt(() => contentSize(stored), 'ENOENT');
@@ -100,9 +101,8 @@ export function listBackups(file: string): Backup[] {
   return backups.sort((a, b) => b.time.getTime() - a.time.getTime());
 }
 
-function newestTime(file: string): number {
-  const directories = ['', SYNCED].flatMap((subdirectory) => readableDirectories(file, subdirectory));
-  const newest = directories.flatMap((directory) => idsIn(directory).slice(0, 1));
+function newestTime(file: string, state: string): number {
+  const newest = readableDirectories(file, ['', SYNCED], state).flatMap((directory) => idsIn(directory).slice(0, 1));
   return Math.max(0, ...newest.map((id) => timeOf(id).getTime()));
 }
 
@@ -147,15 +147,16 @@ interface Apart {
 
 /** Returns where it is kept. */
 export function saveBackup(file: string, before: Snapshot, after: Buffer, kind: Apart | 'synced'): string {
-  const directory = path.join(directoryFor(file), kind === 'synced' ? SYNCED : '');
+  const state = stateDirectory();
+  const directory = path.join(directoryFor(file, state), kind === 'synced' ? SYNCED : '');
   const apart = kind !== 'synced' && kind.blocks.length > 0 ? kind : undefined;
   const [replacedBy, own, ...rests] = hashVariants(after, [[before.bytes], ...(apart?.rests ?? [])]);
   // Ids give the order, so they must rise even when the clock does not.
-  const time = new Date(Math.max(Date.now(), newestTime(file) + 1));
+  const time = new Date(Math.max(Date.now(), newestTime(file, state) + 1));
   const header: BackupHeader = {
     version: VERSION,
     file,
-    time: time.toISOString(),
+    time: isoTime(time),
     size: before.bytes.length,
     sha256: own as string,
     replacedBy,
@@ -217,12 +218,4 @@ export function pruneBackups(newest: string, limits: BackupLimits): void {
 
 export function deleteBackup(stored: string): void {
   attempt(() => fs.unlinkSync(stored));
-}
-
-function idOf(time: Date): string {
-  return time.toISOString().replace(/[-:Z]/g, '').replace(/[T.]/g, '-');
-}
-
-function timeOf(id: string): Date {
-  return new Date(id.replace(/^(....)(..)(..)-(..)(..)(..)-(...)$/, '$1-$2-$3T$4:$5:$6.$7Z'));
 }

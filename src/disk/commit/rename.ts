@@ -19,13 +19,20 @@ export interface Change {
   isSafe(): boolean;
 }
 
-/** `unfit` means that a rename would fail or lose something. The file is untouched unless the answer is `done`. */
-export async function commitByRename(change: Change, workspace: string): Promise<'done' | 'outdated' | 'unfit'> {
+/**
+ * `unfit` means that a rename would fail or lose something. The file is untouched unless the answer is `done`.
+ * `meanwhile` is called before the rename, while another process copies the attributes.
+ */
+export async function commitByRename(
+  change: Change,
+  workspace: string,
+  meanwhile: () => void,
+): Promise<'done' | 'outdated' | 'unfit'> {
   const { target } = change;
   const directory = pinDirectory(target, workspace);
   const staged = path.join(directory.path, STAGED);
   try {
-    if (!(await patiently(() => stage(change, staged)))) return 'unfit';
+    if (!(await patiently(() => stage(change, staged, meanwhile)))) return 'unfit';
     return await replaceWith(staged, target, change.isSafe);
   } catch (error) {
     if (change.before.stats && forbidsRename(error)) return 'unfit';
@@ -36,8 +43,12 @@ export async function commitByRename(change: Change, workspace: string): Promise
   }
 }
 
-async function stage({ target, before: { stats }, after }: Change, staged: string): Promise<boolean> {
-  const hasAttributes = await stageWith(staged, target, stats, after);
+async function stage(
+  { target, before: { stats }, after }: Change,
+  staged: string,
+  meanwhile: () => void,
+): Promise<boolean> {
+  const hasAttributes = await stageWith(staged, target, stats, after, async () => meanwhile());
   const written = fs.statSync(staged, { bigint: true });
   if (Number(written.size) < after.length) finishShortWrite(staged, after, Number(written.size));
   if (fs.statSync(staged).size !== after.length) {

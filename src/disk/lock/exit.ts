@@ -1,6 +1,7 @@
 // Cleans up when the process ends, and listens for that only while there is something to clean up.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+
 import { attempt } from '../../errors.ts';
+import { afterPoll } from '../pause.ts';
 
 // A name that this system does not know is an event that never comes.
 const FATAL: readonly NodeJS.Signals[] = [
@@ -30,9 +31,8 @@ export function onExit(task: () => void): () => Promise<void> {
   }
   tasks.add(task);
   return async () => {
-    // Node drops a signal whose listener goes before the event loop has polled. Two turns always hold a poll.
-    await nextTurn();
-    await nextTurn();
+    // Node drops a signal whose listener goes before the event loop has polled.
+    await afterPoll();
     if (tasks.delete(task) && tasks.size === 0) stopListening();
   };
 }

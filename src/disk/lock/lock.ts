@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import lockfile from 'proper-lockfile';
 import { attempt, HostsError, hasCode } from '../../errors.ts';
 import { platform } from '../../platform/current.ts';
 import { canCreateIn, isDenied, patiently } from '../calls.ts';
+import { sleep } from '../pause.ts';
 import { sharedKey, type Target } from '../target.ts';
 import { evictDead, holdersOf, leave, newClaimPath, STALE_AFTER, stake, vacate } from './claim.ts';
 import { onExit } from './exit.ts';

@@ -17,7 +17,7 @@ export function addressKey(text: string): string | undefined {
   if (text === lastText) return lastKey;
   if (IPV4.test(text)) return text;
   lastText = text;
-  lastKey = ipv6Key(text);
+  lastKey = text.includes(':') ? ipv6Key(text) : undefined;
   return lastKey;
 }
 

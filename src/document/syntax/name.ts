@@ -42,7 +42,7 @@ const FAULTS: [RegExp, string][] = [
   [/^$/, 'it is empty'],
   [/[\r\n]/, 'it holds a line break'],
   [/\s/, 'it holds whitespace; give each name on its own'],
-  [/\p{Cc}/u, 'it holds a control character'],
+  [/[\0-\x1f\x7f-\x9f]/, 'it holds a control character'],
   [/#/, '"#" starts a comment'],
   [/\*/, 'hosts files have no wildcards; list each name'],
   [/\//, 'it looks like a URL; give the host name alone'],
