@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { Family } from '../document/syntax/address.ts';
 import { attempt, invalid } from '../errors.ts';
 import { openLoan } from '../hosts/loan.ts';
@@ -31,7 +31,10 @@ export interface WriteFlags extends ReadFlags {
   overrideReadOnly?: boolean;
 }
 
-const SHARED = {
+/** Each flag's usage and description, by the key that commander gives its value. */
+export type FlagTable = Record<string, [usage: string, description: string]>;
+
+export const SHARED = {
   file: ['--file <path>', 'the hosts file'],
   windows: ['--windows', 'from WSL, use the hosts file of Windows, through UAC if needed'],
   block: ['--block <name>', 'work inside this block'],
@@ -46,25 +49,24 @@ const SHARED = {
   inPlace: ['--in-place', 'write into the file itself, as the source of a bind mount needs'],
   overrideReadOnly: ['--override-read-only', 'write a file that is marked read-only, and leave it marked'],
   force: ['--force', "allow it to take localhost away, or to take over a person's heading"],
-} satisfies Record<string, [string, string]>;
+} satisfies FlagTable;
 
 export const COMMON = 'Common options:';
 
 export function withFlags(command: Command, ...names: (keyof typeof SHARED)[]): Command {
   for (const name of names) {
     command.option(...SHARED[name]);
-    if (name === 'file') command.option(...SHARED.windows).hook('preAction', settleFile);
+    if (name === 'file') command.option(...SHARED.windows).hook('preAction', () => settleFile(command.opts()));
   }
   return command;
 }
 
-function settleFile(command: Command): void {
-  const flags: WriteFlags = command.opts();
+function settleFile(flags: WriteFlags): void {
   if (flags.windows) {
     if (flags.file !== undefined) throw invalid('Give --windows or --file, not both.');
     const file = platform().windowsHostsFile?.();
     if (file === undefined) throw invalid('--windows works only in WSL and on Windows. Name the file with --file.');
-    command.setOptionValue('file', file).setOptionValue('sudo', true);
+    Object.assign(flags, { file, sudo: true });
   }
   // One command asks once, however many writes and flushes it takes.
   if (flags.sudo) process.once('beforeExit', openLoan(path.resolve(hostsFileOf(flags))).end);
@@ -86,6 +88,12 @@ async function beginWork(flags: WriteFlags): Promise<void> {
   );
 }
 
+/** What commander's hooks do, for a command line that was read without it. */
+export function begin(flags: WriteFlags): Promise<void> {
+  settleFile(flags);
+  return beginWork(flags);
+}
+
 /** A command about the file as a whole has no use for `--block`. */
 type Reach = 'block' | 'blocks' | 'file';
 
@@ -99,10 +107,10 @@ function common(command: Command, reach: Reach): Command {
 export function reading(command: Command, reach: Reach = 'block'): Command {
   // Reading is always a dry run and never needs root, so an alias that holds these flags keeps working.
   return common(command, reach)
-    .addOption(new Option('-n, --dry-run').hideHelp())
-    .addOption(new Option('--sudo').hideHelp())
-    .addOption(new Option('--in-place').hideHelp())
-    .addOption(new Option('--override-read-only').hideHelp());
+    .addOption(command.createOption('-n, --dry-run').hideHelp())
+    .addOption(command.createOption('--sudo').hideHelp())
+    .addOption(command.createOption('--in-place').hideHelp())
+    .addOption(command.createOption('--override-read-only').hideHelp());
 }
 
 export function writing(command: Command, reach: Reach = 'block'): Command {
@@ -148,6 +156,7 @@ export function withCommandFirst(args: string[]): string[] {
 function afterCommonFlags(args: string[], from: number): number {
   for (let at = from; ; ) {
     const flag = args[at] ?? '';
+    if (!flag.startsWith('-')) return at;
     if (/^--(file|block|exec|server|cert|key|ca|config|timeout|format)(=|$)/.test(flag))
       at += flag.includes('=') ? 1 : 2;
     else if (

@@ -1,12 +1,19 @@
-import { CommanderError } from 'commander';
+import type { CommanderError } from 'commander';
 import { codeOf, HostsError, messageOf } from '../errors.ts';
+import { plainAdd } from './commands/add.ts';
 import { FAILED, WRONG_USAGE } from './exit.ts';
 import { withCommandFirst } from './flags.ts';
 import { complain, printJson } from './output.ts';
 import { createProgram } from './program.ts';
 
+export { hasWritten } from './session.ts';
+
+function isCommanders(error: unknown): error is CommanderError {
+  return codeOf(error)?.startsWith('commander.') === true;
+}
+
 function report(error: unknown, json: boolean): void {
-  if (error instanceof CommanderError) {
+  if (isCommanders(error)) {
     // Commander has already printed it.
     process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
     const message = error.code === 'commander.help' ? 'Give a command.' : error.message.replace(/^error: /, '');
@@ -31,6 +38,11 @@ async function main(args: string[]): Promise<void> {
   let json = args.find((word) => word === '--json' || word === '--') === '--json';
   if (/^(add|set|rm)$/.test(args[0] ?? '')) process.on('beforeExit', exitAtOnce);
   try {
+    const plain = plainAdd(args);
+    if (plain) {
+      json = plain.flags.json === true;
+      return await plain.run();
+    }
     const program = await createProgram(args[0]);
     program.hook('preAction', (_, command) => {
       json = command.opts().json === true;

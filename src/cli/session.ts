@@ -13,6 +13,13 @@ import { showProgress } from './progress.ts';
 /** The lines that say what a command did. */
 type Summarize = (result: UpdateResult) => string | string[] | undefined;
 
+let written = false;
+
+/** Whether this process has changed a hosts file for a command. */
+export function hasWritten(): boolean {
+  return written;
+}
+
 export function optionsOf(flags: WriteFlags): HostsOptions {
   if (flags.block === '') throw invalid('--block needs a name, but it is empty.');
   return {
@@ -70,6 +77,7 @@ export function showPreview(flags: WriteFlags, preview: UpdateResult & { diff: s
 }
 
 export async function announce(flags: WriteFlags, result: UpdateResult, summarize: Summarize): Promise<UpdateResult> {
+  written ||= result.method !== 'none';
   printResult(flags, result, summarize);
   await afterWrite(flags, result.changed);
   return result;

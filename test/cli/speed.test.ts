@@ -13,7 +13,7 @@ function withCache() {
   const file = scratchFile('127.0.0.1 localhost\n');
   const home = join(dirname(file), 'cache');
   const env = { ...process.env, XDG_CACHE_HOME: home, HOSTWRIGHT_FILE: file };
-  const add = (name) => String(spawnSync(process.execPath, [COMMAND, 'add', name], { env }).stdout);
+  const add = (...args) => String(spawnSync(process.execPath, [COMMAND, 'add', ...args], { env }).stdout);
   return { home, cache: join(home, 'hostwright', 'add.v8'), add };
 }
 
@@ -27,6 +27,20 @@ test.runIf(hasUserIds)('compiled code is kept, used, and made again if it is dam
   fs.writeFileSync(cache, damaged);
   expect(add('c.test')).toBe('Added c.test -> 127.0.0.1\n');
   expect(fs.readFileSync(cache).equals(damaged)).toBe(false);
+});
+
+test.runIf(hasUserIds)('compiled code from a run that wrote nothing is completed by the first write', () => {
+  const { cache, add } = withCache();
+  const stamp = () => fs.statSync(cache, { bigint: true }).mtimeNs;
+  add('a.test', '--dry-run');
+  const [early, { size }] = [stamp(), fs.statSync(cache)];
+  add('--help');
+  expect(stamp()).toBe(early);
+  add('a.test');
+  expect(fs.statSync(cache).size).toBeGreaterThan(size);
+  const complete = stamp();
+  expect(add('b.test')).toBe('Added b.test -> 127.0.0.1\n');
+  expect(stamp()).toBe(complete);
 });
 
 test.runIf(hasUserIds)('no compiled code is kept where others can write', () => {
