@@ -36,7 +36,7 @@ function exitAtOnce(): void {
 async function main(args: string[]): Promise<void> {
   // A guess, for a command line that cannot be parsed.
   let json = args.find((word) => word === '--json' || word === '--') === '--json';
-  if (/^(add|set|rm)$/.test(args[0] ?? '')) process.on('beforeExit', exitAtOnce);
+  if (/^(add|set|rm|on|off|toggle)$/.test(args[0] ?? '')) process.on('beforeExit', exitAtOnce);
   try {
     const plain = plainAdd(args);
     if (plain) {

@@ -2,6 +2,7 @@ import type { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { defineAdd } from './commands/add.ts';
 import { defineRm } from './commands/rm.ts';
+import { defineSwitches } from './commands/switch.ts';
 import { examples } from './flags.ts';
 import { print } from './output.ts';
 
@@ -10,7 +11,7 @@ function commander(): typeof import('commander') {
   return require('commander');
 }
 
-/** Scripts call `add` and `rm` in loops, so when `first` is one of those, no other command is loaded. */
+/** Scripts call `add`, `rm` and the switches in loops, so when `first` is one of those, no other command is loaded. */
 export async function createProgram(first?: string): Promise<Command> {
   const { Command, Help } = commander();
   const program = new Command('hostwright')
@@ -27,6 +28,7 @@ export async function createProgram(first?: string): Promise<Command> {
     .exitOverride();
   if (first === 'add' || first === 'set') defineAdd(program);
   else if (first === 'rm') defineRm(program);
+  else if (first === 'on' || first === 'off' || first === 'toggle') defineSwitches(program);
   else (await import('./catalogue.ts')).defineAll(program);
   return examples(program, 'add 127.0.0.1 app.test --sudo', 'ls', 'rm app.test --dry-run');
 }

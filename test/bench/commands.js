@@ -51,6 +51,10 @@ export function commands() {
   const off = variant('off', (entries) => block(entries.replace(/^0/gm, '# 0')));
   const repeated = Array.from({ length: 20_000 }, (_, n) => `# ${addressOf(n)} many.test\n`).join('');
   const many = variant('many', (entries) => entries + repeated);
+  let line = 0;
+  const spread = variant('spread', (entries) =>
+    entries.replace(/\n/g, () => (++line % 50 ? '\n' : `\n# ${addressOf(line / 50)} spread.test\n`)),
+  );
   const name = blockedName(LINES - 1);
 
   const row = table('Commands on 1,000,000 lines', ['Command', 'CPU time', 'Adds', 'Peak memory']);
@@ -67,6 +71,7 @@ export function commands() {
     [on, ['ls', '--json'], 8],
     [on, ['dump'], 8],
     [many, ['on', 'many.test'], 3],
+    [spread, ['on', 'spread.test'], 3],
     [many, ['edit', 'many.test', '--ip', '10.9.9.9'], 3],
   ]) {
     const label = args.join(' ');

@@ -8,7 +8,7 @@ import { checkedKey, familyOf } from '../syntax/address.ts';
 import { fromRaw } from '../syntax/encoding.ts';
 import type { Line } from '../syntax/line.ts';
 import { isValidName, nameKey } from '../syntax/name.ts';
-import type { Pieces } from '../syntax/pieces.ts';
+import { Pieces } from '../syntax/pieces.ts';
 import { Source } from '../syntax/source.ts';
 
 type Live = Pick<Line, 'start' | 'ip' | 'address'>;
@@ -26,9 +26,12 @@ const MAX_SKIPPED_LINES = 5;
 const MAX_SHADOWED_ADDRESSES = 10;
 const REMOVE_IT = 'Remove or disable it there.';
 
-export function unmetWishes(after: Pieces, { wanted, unwanted }: Wishes, edits: readonly Edit[]): Warning[] {
+/** What is asked of the finished file. */
+export type Finished = Pick<Reader, 'source' | 'lineAt' | 'liveWithName'>;
+
+export function unmetWishes(after: Pieces | Finished, { wanted, unwanted }: Wishes, edits: readonly Edit[]): Warning[] {
   if (wanted.size + unwanted.size === 0) return [];
-  const file = new Reader(new Source(after.bytes), wanted.size + unwanted.size);
+  const file = after instanceof Pieces ? new Reader(new Source(after.bytes), wanted.size + unwanted.size) : after;
   const given = mappingsGiven(edits, (key) => wanted.has(key) || unwanted.has(key));
   const findings: Finding[] = [];
   let skippedLines = 0;
@@ -47,8 +50,10 @@ export function unmetWishes(after: Pieces, { wanted, unwanted }: Wishes, edits: 
     for (const [address, wish] of wishes) {
       const own = firstLines.get(address);
       if (!own) continue;
-      const rivalry = rivalOf(own, wish, winners[familyOf(address)] as Live, unasked);
-      if (rivalry && ++shadowed > MAX_SHADOWED_ADDRESSES) continue;
+      const winner = winners[familyOf(address)] as Live;
+      const rival = winner !== own ? winner : unasked.find((line) => outranks(line.address, address, wish.intent));
+      if (rival && ++shadowed > MAX_SHADOWED_ADDRESSES) continue;
+      const rivalry = rival && shadowing(own, wish, rival, winner);
       lastShadow = rivalry ?? lastShadow;
       const finding = rivalry ?? (skippedLines < MAX_SKIPPED_LINES ? skipping(file, own, wish, lines) : undefined);
       if (finding) findings.push(finding);
@@ -86,17 +91,15 @@ function mappingsGiven(edits: readonly Edit[], inDoubt: (key: string) => boolean
   return mappings;
 }
 
-function rivalOf(own: Live, { name, intent }: Wish, winner: Live, unasked: readonly Live[]): Finding | undefined {
-  if (winner !== own) {
-    const text = `points ${fromRaw(name)} at ${winner.ip} first, so ${own.ip} will not win. ${REMOVE_IT}`;
-    return { code: 'shadowed', line: winner, text };
-  }
-  const line = unasked.find(({ address }) => outranks(address, own.address, intent));
-  const text = `also points ${fromRaw(name)} at ${line?.ip}, which programs may get instead of ${own.ip}. ${REMOVE_IT}`;
-  return line && { code: 'shadowed', line, text };
+function shadowing(own: Live, { name }: Wish, rival: Live, winner: Live): Finding {
+  const text =
+    winner !== own
+      ? `points ${fromRaw(name)} at ${rival.ip} first, so ${own.ip} will not win.`
+      : `also points ${fromRaw(name)} at ${rival.ip}, which programs may get instead of ${own.ip}.`;
+  return { code: 'shadowed', line: rival, text: `${text} ${REMOVE_IT}` };
 }
 
-function skipping(file: Reader, own: Live, { name }: Wish, lines: readonly Live[]): Finding | undefined {
+function skipping(file: Finished, own: Live, { name }: Wish, lines: readonly Live[]): Finding | undefined {
   const faultOf = ({ start }: Live): [string, string] | undefined =>
     whySkipped(file.source, file.lineAt(start) as Line, name);
   const fault = faultOf(own);

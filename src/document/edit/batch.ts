@@ -8,7 +8,7 @@ import { encodingWarnings, generatorWarnings, markWarnings } from '../check/warn
 import { format } from '../format/format.ts';
 import { fromRaw } from '../syntax/encoding.ts';
 import { Pieces } from '../syntax/pieces.ts';
-import { Source } from '../syntax/source.ts';
+import { assertFits, Source, type Splice } from '../syntax/source.ts';
 import { type Changes, changesBetween, changesOfAdding, noChanges } from './changes.ts';
 import { Draft } from './draft.ts';
 import type { Edit, ListEdit, Replace, Skipped, SkipReason, Warning } from './operation.ts';
@@ -80,7 +80,7 @@ function changesOf({ texts: { old, fresh }, appended }: Editor): Changes {
   return old === '' && appended !== undefined ? changesOfAdding(fresh, appended) : changesBetween(old, fresh);
 }
 
-/** Judges the finished file. Throws the guard's errors. */
+/** Judges the finished file. Throws `ERR_TOO_LARGE` and the guard's errors. */
 export function warningsOf(
   editor: Editor,
   source: Source,
@@ -88,14 +88,22 @@ export function warningsOf(
   edits: readonly Edit[],
   options: BatchOptions,
 ): Warning[] {
+  assertFits(after.length);
   const warnings = encodingWarnings(source);
-  const unmet = unmetWishes(after, editor.wishes, edits);
+  const unmet = unmetWishes(editor.inPlace ?? after, editor.wishes, edits);
   if (!after.is(source.original)) {
     if (options.guard && editor.touchedLocalhost) guardLocalhost(source, after.bytes);
     warnings.push(...editor.warnings);
     if (!unmet.some(({ line }) => line === 1)) warnings.push(...markWarnings(source, after));
   }
   return warnings.concat(unmet);
+}
+
+/** Whether the splices only rewrite lines, one for one. A last line with no line end may gain one. */
+function keepsLines({ source, splitLines, tail, notes, marks }: Draft, splices: readonly Splice[]): boolean {
+  if (splitLines.length + tail.length > 0 || notes || marks || source.bytes[source.end - 1] !== source.newline)
+    return false;
+  return splices.every(({ start, end, text }) => (start === end) === (text === ''));
 }
 
 /** Carries operations from draft to draft. A draft serves one block, and ends where the whole text is needed. */
@@ -110,6 +118,8 @@ export class Editor {
   /** How many names the lines at the insertion points have, unless `texts` has other new lines too. */
   appended: number | undefined = 0;
   touchedLocalhost = false;
+  /** The only draft, if each line is still where it was. It then answers for the new file, which need not be read. */
+  inPlace: Draft | undefined;
   /** A caller that compares the bytes itself spares a copy of all that went. */
   needsOldText = true;
   /** What `maySweep` says of the operations to come. */
@@ -124,6 +134,7 @@ export class Editor {
   #draft: Draft | undefined;
   #block: string | undefined;
   #applied = 0;
+  #drafts = 0;
   #last: Edit | undefined;
 
   constructor(source: Source, layout: Layout, options: BatchOptions = {}, expected = 0) {
@@ -183,6 +194,8 @@ export class Editor {
     const tally: Tally = {};
     const { splices, untallied, eol } = splicesOf(draft, tallier(only, tally));
     this.tallies.push(tally, draft.marks?.tally ?? {});
+    const isFirst = this.#drafts++ === 0 && this.#last?.type !== 'format';
+    this.inPlace = isFirst && keepsLines(draft, splices) && draft.names.isComplete ? draft : undefined;
     this.#content = source.spliceInPieces(splices, eol);
     if (this.#content.is(source.original)) return this.#content;
 

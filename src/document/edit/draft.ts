@@ -91,6 +91,12 @@ export class Draft extends Reader {
     return line;
   }
 
+  /** With the changes, as `lineAt` gives them. */
+  override liveWithName(key: string): Line[] {
+    const lines = this.names.linesOf(key).filter(({ enabled }) => enabled);
+    return lines.sort((a, b) => a.start - b.start);
+  }
+
   /** The entries that are objects already, in file order, whenever each was loaded. */
   knownLines(): Line[] {
     const known = [...this.loaded.values(), ...this.tail, ...this.splitLines];

@@ -32,8 +32,12 @@ export class Reader {
     const lines: Line[] = [];
     for (let start = this.finder.nextWithName(key, from, to); start !== -1; ) {
       const line = this.lineAt(start);
-      if (line?.has(key)) lines.push(line);
-      start = this.finder.nextWithName(key, line?.end ?? this.source.lineEnd(start), to);
+      const end = line?.end ?? this.source.lineEnd(start);
+      const hasName = line?.has(key) === true;
+      // A script that appends leaves a name on line after line, and those need no search.
+      const isRun = hasName && end < to && lines[lines.length - 1]?.end === start;
+      if (hasName) lines.push(line);
+      start = isRun ? end : this.finder.nextWithName(key, end, to);
     }
     return lines;
   }

@@ -11,6 +11,13 @@ const WINDOW_BYTES = 64 * 1024;
 // A piece costs about as much as copying this many bytes.
 const PIECE_BYTES = 16 * 1024;
 
+/** Throws `ERR_TOO_LARGE`. A larger file could not be read again, even by `undo`. */
+export function assertFits(size: number): void {
+  if (size <= MAX_FILE_BYTES) return;
+  const what = `That would make the file ${Math.ceil(size / 2 ** 20)} MiB, and the limit for a hosts file is 512 MiB`;
+  throw new HostsError('ERR_TOO_LARGE', `${what}. Nothing was changed.`);
+}
+
 /** Replaces the bytes from `start` to `end` with raw text. Both offsets are line boundaries. */
 export interface Splice {
   start: number;
