@@ -118,7 +118,9 @@ async function readChecked(input: string, flags: InputFlags, options: ListOption
   const label = labelOf(input);
   const [bytes, { readList }] = await Promise.all([readInput(input, MAX_MIB, flags), import('../formats/list.ts')]);
   await showProgress('Reading the input', bytes.length);
-  const list = naming(label, () => readList(bytes, { ...options, format: options.format ?? formatByName(input) }));
+  const list = naming(label, () =>
+    readList(bytes, { ...options, releases: true, format: options.format ?? formatByName(input) }),
+  );
   const { bad, badCount } = list;
   if (badCount === 0) return list;
 

@@ -60,16 +60,17 @@ export async function updateFile<P extends Plan>(
     const lock = await lockTarget(target, options.lockTimeout);
     let opened: number | undefined;
     let headStart: HeadStart | undefined;
+    const start = (stats: fs.BigIntStats | undefined): HeadStart | undefined => {
+      const { workspace } = lock;
+      if (workspace && mayRename(target, options)) headStart ??= attempt(() => new HeadStart(target, workspace, stats));
+      return headStart;
+    };
     try {
       if (options.overrideReadOnly) opened = await openPastReadOnly(target);
       const before = await readOrNothing(target.path, options.create, {
         spare: options.spare,
-        onStart(stats) {
-          if (stats.size < WORTH_A_HEAD_START || !mayRename(target, options)) return undefined;
-          headStart ??= attempt(() => (lock.workspace ? new HeadStart(target, lock.workspace, stats) : undefined));
-          // To start `cp` locks this process's memory, which would stall the threads that read.
-          return headStart?.launched.promise;
-        },
+        // To start `cp` locks this process's memory, which would stall the threads that read.
+        onStart: (stats) => stats.size >= WORTH_A_HEAD_START && start(stats)?.launched.promise,
       });
       if (!isLockedAlike(target, before)) continue;
       const isSafe = (): boolean => lock.isHeld() && isCurrent(file, before);
@@ -80,6 +81,8 @@ export async function updateFile<P extends Plan>(
       await headStart?.begin(before, options.keepsMost);
       const plan = await makePlan(before, target);
       const unchanged = !plan.parts && (plan.bytes === before.bytes || plan.bytes.equals(before.bytes));
+      // A small file that grows large is written from its pieces too, since to join them would take as much memory again.
+      if (!headStart && sizeOf(plan.parts) >= WORTH_A_HEAD_START) start(before.stats);
       const method = unchanged
         ? 'none'
         : await commit({ target, before, opened, isSafe }, plan, { workspace: lock.workspace, headStart }, options);
@@ -111,6 +114,10 @@ export async function readOrNothing(file: string, mayBeMissing: boolean, reading
 function isLockedAlike({ stats, pinned }: Target, { stats: now }: Snapshot): boolean {
   if (!stats || !now) return stats === now;
   return pinned ? stats.ino === now.ino : now.nlink <= 1n;
+}
+
+function sizeOf(parts: readonly Buffer[] = []): number {
+  return parts.reduce((sum, { length }) => sum + length, 0);
 }
 
 function mayRename(target: Target, { atomicWrites }: DiskOptions): boolean {

@@ -6,6 +6,7 @@ import { isPlainEntry, isPlainText } from '../document/list/text.ts';
 import { checkAddress } from '../document/syntax/address.ts';
 import { Cursor, LF } from '../document/syntax/cursor.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
+import { release } from '../document/syntax/release.ts';
 import { decodeSaved, savedLines } from '../document/syntax/saved.ts';
 import { bareName, plainLine } from './hosts.ts';
 import { MAX_LISTED, readRows } from './read.ts';
@@ -24,6 +25,8 @@ export interface ListOptions extends Shaping {
   ip?: string | undefined;
   /** Whether an input with nothing at all in it is a list. */
   mayBeBlank?: boolean | undefined;
+  /** Nobody needs the input's memory afterwards, so it may be freed. */
+  releases?: boolean | undefined;
 }
 
 export interface ReadList extends List {
@@ -73,6 +76,7 @@ export function readList(input: Buffer, options: ListOptions = {}): ReadList {
     bare = atIp;
   }
 
+  for (const bytes of [input, text ?? input]) if (options.releases && !builder.borrows(bytes)) release(bytes);
   const addressed = builder.count - bare;
   const list = builder.finish(options);
   if (ip !== undefined && addressed > 0) {

@@ -7,6 +7,7 @@ import { applyBatch, type Edited } from '../document/edit/batch.ts';
 import { changesBetween } from '../document/edit/changes.ts';
 import { rawBytesOf } from '../document/edit/diff.ts';
 import type { Edit, Operation } from '../document/edit/operation.ts';
+import { Pieces } from '../document/syntax/pieces.ts';
 import { HostsError, invalid, messageOf } from '../errors.ts';
 import { type Earlier, toRestore, toUndo } from './history.ts';
 import type { Settings } from './settings.ts';
@@ -79,10 +80,8 @@ export async function planBatch(
   if (first && earlier?.bytes.equals(before.bytes)) edited.skipped.push({ operation: first, reason: 'no-change' });
 
   const { parts, changes, skipped, warnings } = edited;
-  if (parts || edited.bytes !== before.bytes) {
-    const size = (parts ?? [edited.bytes]).reduce((sum, { length }) => sum + length, 0);
-    warnings.push(...platformWarnings(given, operations, size));
-  }
+  const after = new Pieces(parts ?? [edited.bytes]);
+  if (!after.is(before.bytes)) warnings.push(...platformWarnings(given, operations, after.length));
 
   let saved: string | undefined;
   return {
@@ -97,7 +96,7 @@ export async function planBatch(
     prepare() {
       if (!backup || earlier?.discardsOurs) return;
       try {
-        saved = backUp(settings, file, before, edited.bytes);
+        saved = backUp(settings, file, before, after);
       } catch (error) {
         // A read-only home directory must not make the hosts file read-only too.
         warnings.push({ code: 'no-backup', message: `No backup was kept: ${messageOf(error)}.` });
@@ -105,7 +104,7 @@ export async function planBatch(
     },
     finish(written) {
       if (written) for (const { path } of earlier?.spent ?? []) deleteBackup(path);
-      if (written && !earlier && settings.synced) noteSync(settings, file, before, edited.bytes);
+      if (written && !earlier && settings.synced) noteSync(settings, file, before, after);
       if (saved === undefined || !backup) return;
       if (written) pruneBackups(saved, backup);
       else deleteBackup(saved);

@@ -1,4 +1,5 @@
 // A step is one change by a person. Syncs write between the steps, so a step is recorded and taken back around their blocks.
+import { isAscii } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { type BackupHeader, type BlockDigest, saveBackup } from '../disk/backups/backups.ts';
 import { readSyncRecord, recordSync } from '../disk/backups/sync-record.ts';
@@ -14,25 +15,26 @@ import {
   withoutLastLineEnd,
 } from '../document/blocks/synced-blocks.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
+import type { Pieces } from '../document/syntax/pieces.ts';
 import { attempt } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import { isAbandoned, isLeaseTitle } from './lease-title.ts';
 import type { Settings } from './settings.ts';
 
 /** Keeps what a write replaces, and returns where. */
-export function backUp({ layout, synced }: Settings, file: string, before: Snapshot, after: Buffer): string {
-  if (synced) return saveBackup(file, before, after, 'synced');
+export function backUp({ layout, synced }: Settings, file: string, before: Snapshot, after: Pieces): string {
+  if (synced) return saveBackup(file, before, after.parts, 'synced');
   const isSynced = syncedIn(readSyncRecord(file));
   // A watcher may yet take over the block of this write, as after a single Docker sync with a title of the user's.
   const own = layout.header && fromRaw(layout.header);
   const { pieces, blocks } = cutBlocks(after, (title) => title === own || isSynced(title));
   const rests = [pieces];
   if (blocks.length > 1 && blocks.some(({ title }) => !isSynced(title))) rests.push(cutBlocks(after, isSynced).pieces);
-  return saveBackup(file, before, after, { rests, blocks: blocks.map(({ title }) => digestIn(blocks, title)) });
+  return saveBackup(file, before, after.parts, { rests, blocks: blocks.map(({ title }) => digestIn(blocks, title)) });
 }
 
 /** Notes what a sync left in its block. A failure costs no more than a conflict for a later undo. */
-export function noteSync({ layout, synced }: Settings, file: string, before: Snapshot, after: Buffer): void {
+export function noteSync({ layout, synced }: Settings, file: string, before: Snapshot, after: Pieces): void {
   const own = layout.header && fromRaw(layout.header);
   if (!synced || !own || isLeaseTitle(own)) return;
   attempt(() => recordSync(file, before, digestIn(cutBlocks(after, (title) => title === own).blocks, own)));
@@ -129,9 +131,14 @@ function digestIn(blocks: readonly CutBlock[], title: string): BlockDigest {
   return [title, block ? digestOf(block.text) : null];
 }
 
-/** In slices, since the hash copies a string, and a block may be a list of 250 MB. */
-function digestOf(raw: string): string {
+/** Of the raw text, so each byte beyond ASCII counts as two. In slices, since a block may be a list of 250 MB. */
+function digestOf({ parts }: Pieces): string {
   const hash = createHash('sha256');
-  for (let at = 0; at < raw.length; at += 65_536) hash.update(raw.slice(at, at + 65_536));
+  for (const part of parts) {
+    for (let at = 0; at < part.length; at += 65_536) {
+      const slice = part.subarray(at, at + 65_536);
+      hash.update(isAscii(slice) ? slice : slice.toString('latin1'));
+    }
+  }
   return hash.digest('hex').slice(0, 16);
 }

@@ -1,4 +1,5 @@
 import type { Operation, Warning } from '../document/edit/operation.ts';
+import { firstMatch } from '../document/list/text.ts';
 import { asBuffer } from '../document/syntax/encoding.ts';
 import { platform } from '../platform/current.ts';
 
@@ -33,7 +34,7 @@ function firstLocalName(operations: readonly Operation[]): string | undefined {
 
 function newNames(operation: Operation): readonly string[] {
   if (operation.type === 'list' && operation.mode !== 'unload') {
-    return /^[^#\n]*? (\S+\.local)\s/im.exec(asBuffer(operation.text).toString('latin1'))?.slice(1) ?? [];
+    return firstMatch(asBuffer(operation.text), /^[^#\n]*? (\S+\.local)\s/im)?.slice(1) ?? [];
   }
   if (operation.type === 'replace') return operation.entries.flatMap(({ names }) => names);
   if (operation.type === 'line') return operation.changes === 'remove' ? [] : (operation.changes.names ?? []);

@@ -58,25 +58,33 @@ export function lists() {
   }
   rmSync(largest);
 
-  // As Windows saves them, and with an address for each row, which takes the most memory.
-  for (const [format, head, rowOf, tail] of [
-    ['csv', 'IP Address,Hostname,Note\r\n', (ip, name) => `${ip},${name},"rack 4, left"\r\n`, ''],
-    [
-      'json',
-      '[\r\n',
-      (ip, name) => `{"ip": "${ip}", "hostname": "${name}"},\r\n`,
-      '{"ip": "::2", "hostname": "z.test"}]',
-    ],
+  // The exports are as Windows saves them, and have an address for each row, which takes the most memory.
+  const csv = ['IP Address,Hostname,Note\r\n', (n) => `${addressOf(n)},${blockedName(n)},"rack 4, left"\r\n`];
+  const json = [
+    '[\r\n',
+    (n) => `{"ip": "${addressOf(n)}", "hostname": "${blockedName(n)}"},\r\n`,
+    '{"ip": "::2", "hostname": "z.test"}]',
+  ];
+  const names = ['', (n) => `${blockedName(n)}\n`];
+  const ip = ['--ip', '0.0.0.0'];
+  // With `--dual`, any more would outgrow the limit for a hosts file.
+  for (const [what, name, [head, rowOf, tail = ''], flags = [], bytes = EXPORT_BYTES] of [
+    ['CSV', 'export.csv', csv],
+    ['JSON', 'export.json', json],
+    ['two names an address', 'pairs.hosts', ['', (n) => `${addressOf(n >> 1)} ${blockedName(n)}\n`]],
+    ['bare names', 'names.txt', names, ip],
+    ['bare names', 'names.txt', names, [...ip, ...replace]],
+    ['bare names', 'names.txt', names, [...ip, '--dual', ...replace], 0.8 * EXPORT_BYTES],
   ]) {
-    const file = saved(`export.${format}`, head);
-    for (let from = 0; statSync(file).size < EXPORT_BYTES; from += 10_000) {
-      const rows = Array.from({ length: 10_000 }, (_, n) => rowOf(addressOf(from + n), blockedName(from + n)));
-      appendFileSync(file, rows.join(''));
+    const file = saved(name, head);
+    for (let from = 0; statSync(file).size < bytes; from += 10_000) {
+      appendFileSync(file, Array.from({ length: 10_000 }, (_, n) => rowOf(from + n)).join(''));
     }
     appendFileSync(file, tail);
     const { size } = statSync(file);
-    const run = runOnce(small, ['apply', file]);
-    const label = `\`apply\` of ${mb(size)} of ${format.toUpperCase()}`;
+    const run = runOnce(small, ['apply', file, ...flags]);
+    const command = ['apply', ...flags.filter((flag) => /^--(?!block)/.test(flag))].join(' ');
+    const label = `\`${command}\` of ${mb(size)} of ${what}`;
     row(label, ms(run), '', judged(`${label}, memory`, run.peak, { atMost: 4 * size }, mb));
     rmSync(file);
   }

@@ -1,10 +1,10 @@
 // A large file is copied while its edit is worked out, and the copy is then corrected.
-import { appendFileSync, chmodSync, statSync } from 'node:fs';
+import { appendFileSync, chmodSync, rmSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Hosts } from '../../src/index.ts';
 import { add, filesBeside, range, runWriter, STAGING, withFaults } from '../support/faults.ts';
 import { needs } from '../support/needs.ts';
-import { run, until } from '../support/processes.ts';
+import { COMMAND, run, until } from '../support/processes.ts';
 import { LOCALHOST, scratchFile, textOf } from '../support/scratch.ts';
 
 const line = (n) => `0.0.0.0 ${'x'.repeat(50)}.host-${n}.test\n`;
@@ -36,6 +36,24 @@ test.for([
     expect([method, textOf(hostsFile) === expected]).toEqual([atomicWrites ? 'rename' : 'in-place', true]);
     expect([statSync(hostsFile).mode & 0o777, filesBeside(hostsFile)]).toEqual([0o640, ['hosts']]);
   }
+});
+
+test.for([
+  ['a small file', [], 0o640],
+  ['a small file in place', ['--in-place'], 0o640],
+  ['a new file', ['--create'], 0o644],
+])('%s takes a large list whole, and undo takes it back', async ([, flags, mode]) => {
+  const isNew = flags.includes('--create');
+  const body = range(16_000, line).join('');
+  const [file, list] = [scratchFile(LOCALHOST), scratchFile(body)];
+  chmodSync(file, 0o640);
+  if (isNew) rmSync(file);
+  const command = (...args) => run(process.execPath, [COMMAND, ...args, '--file', file]);
+  await command('apply', list, '--block', 'ads', '--replace', ...flags);
+  expect(textOf(file) === `${isNew ? '' : `${LOCALHOST}\n`}# ads\n${body}# end ads\n`).toBe(true);
+  expect([statSync(file).mode & 0o777, filesBeside(file)]).toEqual([mode, ['hosts']]);
+  await command('undo');
+  expect(textOf(file)).toBe(isNew ? '' : LOCALHOST);
 });
 
 test('updates in a row and side by side see only their own file', async () => {

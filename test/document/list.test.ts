@@ -13,6 +13,7 @@ import { isValidName } from '../../src/document/syntax/name.ts';
 import { readList } from '../../src/formats/list.ts';
 import { readRows } from '../../src/formats/read.ts';
 import { HostsDocument } from '../../src/hosts/document.ts';
+import { needs } from '../support/needs.ts';
 
 const RUNS = { seed: 15, numRuns: process.env.HOSTWRIGHT_TEST_ALL ? 500 : 40 };
 const often = (value, ...rare) =>
@@ -116,6 +117,60 @@ test.for(['merge', 'append', 'replace', 'unload'])(
   120_000,
 );
 
+test('an inventory whose addresses recur is laid out as its operations do', () => {
+  const inventory = fc
+    .tuple(fc.constantFrom(1, 3, 40, 900), fc.constantFrom(1, 2, 25), fc.constantFrom(30, 1500), fc.nat())
+    .map(([addresses, inARow, length, seed]) =>
+      Array.from({ length }, (_, n) => {
+        const [address, roll] = [Math.floor(n / inARow) % addresses, (seed + n * 7919) % 211];
+        const names = Array.from({ length: roll % 40 === 0 ? 11 : 1 }, (_, k) => `h${n}-${k}.inventory.test`);
+        return {
+          ip: address % 5 === 4 ? `fd00::${address}` : `10.0.${address >> 8}.${address & 255}`,
+          names: roll === 1 && seed % 2 ? [...names, 'n1.test'] : names,
+          enabled: roll !== 2 || seed % 3 > 0,
+          comment: roll % 30 === 3 ? 'rack 4' : undefined,
+        };
+      }),
+    );
+  fc.assert(
+    fc.property(
+      file,
+      inventory,
+      fc.constantFrom(undefined, 'ads'),
+      often(9, 1),
+      (bytes, list, header, namesPerLine) => {
+        const layout = toLayout({ header, footer: header !== undefined, namesPerLine });
+        const edit = { type: 'list', mode: 'append', text: Buffer.from(textOf(list)), system: [], force: false };
+        expect(outcome(() => applyList(bytes, layout, edit))).toEqual(
+          outcome(() => applyBatch(bytes, layout, operationsOf(bytes, header, list, edit))),
+        );
+      },
+    ),
+    RUNS,
+  );
+}, 120_000);
+
+test('--dual puts a twin below each entry at 0.0.0.0, and changes nothing else', () => {
+  const other = entry.map((one) => ({ ...one, ip: one.ip.startsWith('::') ? '::1' : one.ip }));
+  fc.assert(
+    fc.property(fc.array(other, { maxLength: 40 }), (list) => {
+      const input = Buffer.from(textOf([...run('0.0.0.0', ['a']), ...list]));
+      const twins = (one) => (one.ip === '0.0.0.0' ? [one, { ...one, ip: '::' }] : one);
+      const expected = entriesOf(readList(input).text).flatMap(twins);
+      const { text, count } = readList(input, { dual: true });
+      expect([text.toString(), count]).toEqual([textOf(expected), expected.length]);
+    }),
+    { ...RUNS, numRuns: 300 },
+  );
+});
+
+test('a list that would make the file too large to read again is refused', (context) => {
+  needs(context, 'time');
+  const file = Buffer.alloc(512 * 2 ** 20 - 8, 'x').fill('\n', 100, 101);
+  const edit = { type: 'list', mode: 'replace', text: Buffer.from('0.0.0.0 a.test\n'), system: [], force: false };
+  expect(() => applyList(file, toLayout({ header: 'ads' }), edit)).toThrow('That would make the file 513 MiB');
+});
+
 test.for([undefined, 'ads'])('thousands of names move or are enabled as their operations do: block %s', (header) => {
   // Most lines are of the first three kinds, which are rewritten where they stand.
   const plain = [(a) => `127.0.0.1\t${a} # mine`, (a) => `# 0.0.0.0 ${a}`, (a, b) => `10.0.0.1 ${a} ${b}`];
@@ -145,6 +200,15 @@ test.for([undefined, 'ads'])('thousands of names move or are enabled as their op
   expect(meaning(applied)).toEqual(meaning(applyBatch(bytes, layout, operationsOf(bytes, header, list, edit))));
   expect(applied.bytes.includes('0.0.0.0\tr3003.test # mine\n0.0.0.0 r3004.test\n')).toBe(true);
   expect(applied.skipped).toEqual([]);
+});
+
+test('a list that enables a name at many addresses warns of all that lose', () => {
+  const list = Array.from({ length: 30 }, (_, n) => run(`10.0.0.${n}`, ['many.test'])).flat();
+  const off = Buffer.from(textOf(list.map((one) => ({ ...one, enabled: false }))));
+  const edit = { type: 'list', mode: 'merge', text: Buffer.from(textOf(list)), system: [], force: false };
+  const { bytes, warnings } = applyList(off, PLAIN, edit);
+  expect([bytes.toString(), warnings.length]).toEqual([textOf(list), 10]);
+  expect(warnings.at(-1).message).toContain('19 more of its addresses');
 });
 
 test('an unload skips only what was not there', () => {

@@ -146,7 +146,7 @@ interface Apart {
 }
 
 /** Returns where it is kept. */
-export function saveBackup(file: string, before: Snapshot, after: Buffer, kind: Apart | 'synced'): string {
+export function saveBackup(file: string, before: Snapshot, after: readonly Buffer[], kind: Apart | 'synced'): string {
   const state = stateDirectory();
   const directory = path.join(directoryFor(file, state), kind === 'synced' ? SYNCED : '');
   const apart = kind !== 'synced' && kind.blocks.length > 0 ? kind : undefined;

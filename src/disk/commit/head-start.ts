@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { attempt } from '../../errors.ts';
 import { writeFully } from '../calls.ts';
 import { STAGED } from '../lock/claim.ts';
+import { afterPoll } from '../pause.ts';
 import { READ, type Snapshot } from '../read.ts';
 import { sharedStart } from '../shared-start.ts';
 import type { Target } from '../target.ts';
@@ -28,7 +29,7 @@ function deferred<T>(): { promise: Promise<T>; resolve(value: T): void } {
 /** A staged file with the attributes of the old one. If it cannot be finished, the update stages a new one, and reports what fails then. */
 export class HeadStart {
   private readonly target: Target;
-  private readonly stats: fs.BigIntStats;
+  private readonly stats: fs.BigIntStats | undefined;
   private readonly directory: ReturnType<typeof pinDirectory>;
   private readonly staged: string;
   /** The attributes are on their way. */
@@ -43,7 +44,7 @@ export class HeadStart {
   private discarded = false;
 
   /** `stats` must be taken first, so that the check before the rename sees any later change to the attributes. */
-  constructor(target: Target, workspace: string, stats: fs.BigIntStats) {
+  constructor(target: Target, workspace: string, stats: fs.BigIntStats | undefined) {
     this.target = target;
     this.stats = stats;
     this.directory = pinDirectory(target, workspace);
@@ -74,13 +75,13 @@ export class HeadStart {
     const size = await this.rewrite(parts).catch(() => undefined);
     this.filled.resolve(size !== undefined);
     const written = (await this.staging) ? fs.statSync(this.staged, { bigint: true }) : undefined;
-    if (!written || Number(written.size) !== size || !isAlike(written, this.stats)) return undefined;
+    if (!written || Number(written.size) !== size || (this.stats && !isAlike(written, this.stats))) return undefined;
     // To free a large file takes as long as to read it. While it is open, the rename leaves that to the thread that closes it.
     const old = attempt(() => fs.openSync(this.target.path, READ));
     try {
       return await replaceWith(this.staged, this.target, isSafe);
     } catch (error) {
-      if (forbidsRename(error)) return 'unfit';
+      if (this.stats && forbidsRename(error)) return 'unfit';
       throw error;
     } finally {
       // Not at once, since the file system would make the lock's removal wait for it.
@@ -118,6 +119,7 @@ export class HeadStart {
       const fresh = index === 0 ? part.subarray(kept) : part;
       const done = fresh.length > LONG_WRITE ? await writeFrom(descriptor, fresh, size) : 0;
       writeFully(descriptor, fresh.subarray(done), size + done);
+      if (Math.floor(size / LONG_WRITE) < Math.floor((size + fresh.length) / LONG_WRITE)) await afterPoll();
       size += fresh.length;
     }
     if (size < written) fs.ftruncateSync(descriptor, size);

@@ -4,6 +4,7 @@ import { insertionPoint } from '../edit/placement.ts';
 import { eolFor } from '../edit/render.ts';
 import { fromRaw } from '../syntax/encoding.ts';
 import { commentText, isBlank } from '../syntax/grammar.ts';
+import { Pieces } from '../syntax/pieces.ts';
 import { Source, type Splice } from '../syntax/source.ts';
 import { PLAIN, toLayout } from './layout.ts';
 import { titleClosedBy } from './markers.ts';
@@ -11,8 +12,8 @@ import { hasClosingLine, OURS, Outline } from './outline.ts';
 
 export interface CutBlock {
   title: string;
-  /** Raw text, from the header to the closing line. */
-  text: string;
+  /** From the header to the closing line. */
+  text: Pieces;
   /** The blank line above it, which comes and goes with a block. `undefined` at the top of the file. */
   lead: string | undefined;
   /** Where it stood, in the rest. */
@@ -28,48 +29,73 @@ export interface Parted {
 }
 
 /** Cuts out the closed blocks with the wanted titles. Content that is no text has none. */
-export function cutBlocks(bytes: Buffer, wanted: (title: string) => boolean): Parted {
-  const source = textSource(bytes);
-  if (!source) return { rest: bytes, pieces: [bytes], blocks: [] };
+export function cutBlocks(content: Buffer | Pieces, wanted: (title: string) => boolean): Parted {
+  const whole = content instanceof Pieces ? content : new Pieces([content]);
+  // An edit leaves several pieces only of text that extends ASCII.
+  const source = whole.parts.length > 1 ? undefined : textSource(whole.bytes);
+  if (!source && whole.parts.length <= 1) return { rest: whole.bytes, pieces: [whole.bytes], blocks: [] };
+  const text = source?.utf16 ? new Pieces([source.bytes]) : whole;
+  const lines = new Lines(text);
   const blocks: CutBlock[] = [];
   const cuts: Splice[] = [];
   let removed = 0;
   // This runs for each backup. An `Outline` would visit every comment, and a native search visits only these.
-  for (let at = source.bytes.indexOf('# end '); at !== -1; at = source.bytes.indexOf('# end ', at + 1)) {
-    if (source.lineStart(at) !== at) continue;
-    const end = source.lineEnd(at);
-    const title = titleClosedBy(commentText(source.raw(at, end)) ?? '');
+  for (let at = text.indexOf('# end '); at !== -1; at = text.indexOf('# end ', at + 1)) {
+    const title = titleClosedBy(lines.commentAt(at) ?? '');
     if (title === undefined || !wanted(fromRaw(title))) continue;
-    const floor = cuts.at(-1)?.end ?? source.start;
-    const header = headerBetween(source, title, floor, at);
+    const floor = cuts.at(-1)?.end ?? lines.first;
+    const header = headerBetween(lines, title, floor, at);
     if (header === undefined) continue;
-    const above = source.lineStart(header - 1);
-    const start = above >= floor && isBlank(source.raw(above, header)) ? above : header;
-    const lead = header === source.start ? undefined : source.raw(start, header);
-    blocks.push({ title: fromRaw(title), text: source.raw(header, end), lead, offset: start - removed });
+    const [above, end] = [lines.startOf(header - 1), lines.endOf(at)];
+    const start = above >= floor && isBlank(text.raw(above, header)) ? above : header;
+    const lead = header === lines.first ? undefined : text.raw(start, header);
+    blocks.push({ title: fromRaw(title), text: new Pieces(text.slice(header, end)), lead, offset: start - removed });
     cuts.push({ start, end, text: '' });
     removed += end - start;
   }
-  const pieces = source.utf16
+  const pieces = source?.utf16
     ? [source.splice(cuts, '')]
-    : [0, ...cuts.map(({ end }) => end)].map((from, index) => bytes.subarray(from, cuts[index]?.start));
-  let rest = cuts.length === 0 ? bytes : undefined;
+    : [0, ...cuts.map(({ end }) => end)].flatMap((from, index) => whole.slice(from, cuts[index]?.start));
+  const rest = new Pieces(pieces);
   return {
     get rest() {
-      rest ??= Buffer.concat(pieces);
-      return rest;
+      return rest.bytes;
     },
     pieces,
     blocks,
   };
 }
 
-function headerBetween(source: Source, title: string, floor: number, closing: number): number | undefined {
+/** Finds line boundaries in pieces, as a `Source` does in one buffer. */
+class Lines {
+  readonly text: Pieces;
+  readonly first: number;
+  private readonly newline: string;
+
+  constructor(text: Pieces) {
+    this.text = text;
+    this.first = text.raw(0, 3) === '\xef\xbb\xbf' ? 3 : 0;
+    this.newline = text.indexOf('\n') === -1 ? '\r' : '\n';
+  }
+
+  startOf(offset: number): number {
+    return Math.max(this.first, this.text.lastIndexOf(this.newline, offset - 1) + 1);
+  }
+
+  endOf(offset: number): number {
+    return this.text.indexOf(this.newline, offset) + 1 || this.text.length;
+  }
+
+  /** The comment that is the whole line from this offset, if a line starts there. */
+  commentAt(offset: number): string | undefined {
+    return this.startOf(offset) === offset ? commentText(this.text.raw(offset, this.endOf(offset))) : undefined;
+  }
+}
+
+function headerBetween(lines: Lines, title: string, floor: number, closing: number): number | undefined {
   for (let at = closing; at > floor; ) {
-    at = source.bytes.lastIndexOf(`# ${title}`, at - 1, 'latin1');
-    if (at >= floor && source.lineStart(at) === at && commentText(source.raw(at, source.lineEnd(at))) === title) {
-      return at;
-    }
+    at = lines.text.lastIndexOf(`# ${title}`, at - 1);
+    if (at >= floor && lines.commentAt(at) === title) return at;
   }
   return undefined;
 }
@@ -98,6 +124,7 @@ export function graftBlocks(target: Parted, donor: Parted, defaultEol: string, k
   const eol = eolFor(into, { ...PLAIN, defaultEol });
   const splices = [...donor.blocks.map((block) => ({ ...block, offset: place(block) })), ...kept]
     .sort((a, b) => a.offset - b.offset)
+    .map((block) => ({ ...block, text: block.text.raw(0, block.text.length) }))
     .map(({ text, lead, offset }, index) => ({
       start: offset,
       end: offset,

@@ -44,16 +44,16 @@ export function applyList(original: Buffer, layout: Layout, list: ListEdit, opti
     unloadMarked(run, listing, list);
   };
   const merge = (whole: Buffer): void => {
-    let listing = surveyed(run, whole);
-    if (list.mode === 'merge' && listing.doubts > MANY_DOUBTS && run.canPack) {
+    let verdicts = surveyed(run, whole);
+    if (list.mode === 'merge' && verdicts.doubts > MANY_DOUBTS && run.canPack) {
       const { bytes, moved, enabled } = rewriteInPlace(run.draft, whole);
       [early.moved, early.enabled] = [moved, enabled];
       if (moved + enabled > 0) {
         run = begin(new Source(bytes), NO_EDIT).following(run);
-        listing = surveyed(run, whole);
+        verdicts = surveyed(run, whole);
       }
     }
-    mergeList(run, listing, list);
+    mergeList(run, verdicts, list);
   };
   let body: Buffer | undefined;
   if (list.mode === 'unload') unload();
@@ -97,12 +97,8 @@ function fromFirstEntry(body: Buffer): Buffer {
 
 /** It is `original` if nothing differs. */
 function joined(pieces: readonly Buffer[], original: Buffer): Pieces {
-  let at = 0;
-  const isSame = pieces.every((piece) => {
-    at += piece.length;
-    return piece.equals(original.subarray(at - piece.length, at));
-  });
-  return new Pieces(isSame && at === original.length ? [original] : pieces);
+  const after = new Pieces(pieces);
+  return after.equals(original) ? new Pieces([original]) : after;
 }
 
 /** A blocklist's system lines serve a file that would have no `localhost` without them. */

@@ -5,6 +5,7 @@ import { NameTable } from '../search/name-table.ts';
 import { checkedKey } from '../syntax/address.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import { withoutFinalDot } from '../syntax/name.ts';
+import { release } from '../syntax/release.ts';
 import { Census, hasStockName, isStockMapping, isSystemMapping, NOWHERE, NOWHERE_6 } from './stock.ts';
 import { entryAt, Writer } from './text.ts';
 
@@ -64,6 +65,11 @@ export class ListBuilder {
     this.added(checkedKey(ip), 1, true);
   }
 
+  /** Whether the list so far is a part of this memory, and no copy. */
+  borrows({ buffer }: Buffer): boolean {
+    return this.writer.bytes().buffer === buffer;
+  }
+
   finish({ dual, except }: Shaping): List {
     const { census, count } = this;
     const hasNowhere = census.nowhere > 0;
@@ -77,8 +83,15 @@ export class ListBuilder {
       commentedOut,
       hasNowhere,
     };
-    this.filter(list, except?.size ? new Set(Array.from(except, withoutFinalDot)) : undefined);
-    if (dual && hasNowhere) pairFamilies(list, census.nowhere6 > 0);
+    const { text: first } = list;
+    const replaceText = (text: Buffer): void => {
+      // A list that needed no copy is the caller's input.
+      const isOurs = this.writer.hasCopied || list.text.buffer !== first.buffer;
+      if (isOurs && text.buffer !== list.text.buffer) release(list.text);
+      list.text = text;
+    };
+    replaceText(this.filter(list, except?.size ? new Set(Array.from(except, withoutFinalDot)) : undefined));
+    if (dual && hasNowhere) pairFamilies(list, census.nowhere6 > 0, replaceText);
     return list;
   }
 
@@ -89,7 +102,7 @@ export class ListBuilder {
     if (mayBeStock) this.stockEnd = this.writer.length;
   }
 
-  private filter(list: List, except: ReadonlySet<string> | undefined): void {
+  private filter(list: List, except: ReadonlySet<string> | undefined): Buffer {
     const { text } = list;
     const isExcepted = (name: string): boolean => except?.has(withoutFinalDot(name).toLowerCase()) === true;
     const kept = new Writer(text.length);
@@ -112,17 +125,22 @@ export class ListBuilder {
       else list.count--;
     }
     kept.copy(text, cursor.end, text.length);
-    list.text = kept.bytes();
+    return kept.bytes();
   }
 }
 
-function pairFamilies(list: List, hasPairs: boolean): void {
+function pairFamilies(list: List, hasPairs: boolean, replaceText: (text: Buffer) => void): void {
+  // A twin is shorter than its line, so with this much room before the text, the writing never catches up with the reading.
+  const growth = list.text.length - (NOWHERE.length - '::'.length) * list.count;
+  const room = Buffer.allocUnsafe(growth + list.text.length);
+  // A table of names must be able to look back at them.
+  if (!hasPairs) replaceText(room.subarray(growth, growth + list.text.copy(room, growth)));
   const { text } = list;
   const paired = hasPairs ? new NameTable(text) : undefined;
   for (const cursor = new Cursor(text); paired && cursor.next(); ) {
     for (let index = 0; cursor.address === NOWHERE_6 && index < cursor.count; index++) paired.add(cursor, index);
   }
-  const both = new Writer(2 * text.length);
+  const both = new Writer(room);
   for (const cursor = new Cursor(text); cursor.next(); ) {
     both.copy(text, cursor.start, cursor.end);
     if (cursor.address !== NOWHERE) continue;
@@ -137,5 +155,5 @@ function pairFamilies(list: List, hasPairs: boolean): void {
     }
     list.count++;
   }
-  list.text = both.bytes();
+  replaceText(both.bytes());
 }

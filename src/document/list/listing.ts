@@ -8,9 +8,10 @@ import { followsByteOrderMark } from '../edit/placement.ts';
 import { MUSL_LINE_BYTES } from '../edit/wishes.ts';
 import { AddressTable } from '../search/address-table.ts';
 import { NameTable } from '../search/name-table.ts';
-import { Rows } from '../search/rows.ts';
+import { BYTES_A_NAME, Rows } from '../search/rows.ts';
 import { Cursor, cursorAt } from '../syntax/cursor.ts';
 import { hasStockName, NOWHERE, NOWHERE_6 } from './stock.ts';
+import { IN_DOUBT, IN_FILE, NEXT, START, UNSHARED, Verdicts } from './verdicts.ts';
 
 // What is known about a name. The bit for IPv6 is twice that for IPv4, and the bits above all these number its address.
 const LISTED = 1;
@@ -21,7 +22,10 @@ export const SEEN = 32;
 /** For the caller's own use. */
 export const MARKED = 64;
 const ADDRESS_SHIFT = 7;
-const [USES, FIRST_LINE] = [0, 1];
+const LOOPBACK = '127.0.0.1';
+const [FIRST_LINE, LAST_ROW] = [0, 1];
+/** In place of a last row: the file or a doubtful name has the address. */
+const SHARED = -1;
 // To search for so few takes less time than to read every line.
 const FEW_NAMES = 2;
 
@@ -31,8 +35,12 @@ export class Listing {
   doubts = 0;
   private readonly names: NameTable;
   private readonly facts: Rows;
+  /** Each name as it comes: twice its number, and one more for IPv6. */
+  private readonly order: Rows;
   private readonly addresses = new AddressTable();
-  /** By an address's number: how many lines of the list and the file have it, and where the list first does. */
+  /** Row by row as `order`. They chain the lines of an address, whose names may join one another. */
+  private readonly links: Rows;
+  /** By an address's number: where the list first has it, and one more than the last row of its chain. */
   private readonly places = new Rows(2, 0);
   /** 1 for IPv4 and 2 for IPv6. */
   private family = 1;
@@ -40,10 +48,12 @@ export class Listing {
   constructor(text: Buffer) {
     this.text = text;
     this.names = new NameTable(text);
-    this.facts = new Rows(1, text.length);
+    this.facts = new Rows(1, this.names.expected * BYTES_A_NAME);
+    this.order = new Rows(1, this.names.expected * BYTES_A_NAME);
+    this.links = new Rows(2, this.names.expected * BYTES_A_NAME);
     // It gets number 0, which `::` shares, since a name has both without conflict.
     this.addresses.add(cursorAt(NOWHERE));
-    this.places.add();
+    this.share(this.places.add());
     for (const cursor = new Cursor(text); cursor.next(); ) this.addEntry(cursor);
   }
 
@@ -62,7 +72,7 @@ export class Listing {
     let lasts = true;
     for (const cursor = source.cursor(from, to); cursor.next(); ) {
       const { start, end, count } = cursor;
-      if (count > 0) this.use(this.numberOf(cursor));
+      if (count > 0) this.share(this.numberOf(cursor));
       for (let index = 0; index < count; index++) {
         const name = this.names.find(cursor, index);
         if (name === -1) continue;
@@ -108,14 +118,23 @@ export class Listing {
     return this.hasAddress(name, cursor) && this.has(name, LISTED * this.family);
   }
 
-  /** Whether the file already gives a name that is not doubtful the address of the cursor's line. */
-  isPresent(name: number, cursor: Cursor): boolean {
-    return this.hasAddress(name, cursor) && this.has(name, PRESENT * this.family);
-  }
-
-  /** After a survey of the whole file, whether an entry of the list is all that has its address. */
-  isAlone(cursor: Cursor): boolean {
-    return this.places.get(this.numberOf(cursor), USES) === 1;
+  /** After a survey of the whole file. Nothing else may be asked afterwards. */
+  verdicts(): Verdicts {
+    const { order, facts, places } = this;
+    this.names.release();
+    for (let name = 0; name < facts.length && this.hasDoubts; name++) {
+      if (this.has(name, DOUBTFUL)) this.share(facts.get(name, 0) >>> ADDRESS_SHIFT);
+    }
+    const bytes = new Uint8Array(order.length);
+    for (let row = 0; row < bytes.length; row++) {
+      const name = order.get(row, 0);
+      const known = facts.get(name >> 1, 0);
+      if (known & DOUBTFUL) bytes[row] = IN_DOUBT;
+      else if (known & (PRESENT << (name & 1))) bytes[row] = IN_FILE;
+      else if (places.get(known >>> ADDRESS_SHIFT, LAST_ROW) !== SHARED) bytes[row] = UNSHARED;
+    }
+    for (const rows of [order, facts, places]) rows.release();
+    return new Verdicts(this.text, this.doubts, bytes, this.links);
   }
 
   /** The address that the list gives a name that is not doubtful, if it gives one of this family. */
@@ -137,25 +156,42 @@ export class Listing {
   }
 
   private addEntry(cursor: Cursor): void {
-    const { facts } = this;
+    const { facts, order } = this;
     let address = this.numberOf(cursor);
     if (address === -1) {
       address = this.addresses.add(cursor);
       this.places.set(this.places.add(), FIRST_LINE, cursor.start);
     }
-    this.use(address);
+    if (cursor.address === LOOPBACK) this.share(address);
+    const row = order.length;
     const isOdd = hasStockName(cursor) || !cursor.enabled || cursor.hasZone;
     for (let index = 0; index < cursor.count; index++) {
       const name = this.names.add(cursor, index);
       if (name === facts.length) facts.set(facts.add(), 0, (address << ADDRESS_SHIFT) | (LISTED * this.family));
-      else if (!this.hasAddress(name, cursor) || this.has(name, LISTED * this.family)) this.set(name, DOUBTFUL);
-      else this.set(name, (LISTED * this.family) | (this.names.isSpelledAlike(name, cursor, index) ? 0 : DOUBTFUL));
+      else if (!this.hasAddress(name, cursor) || this.has(name, LISTED * this.family)) {
+        this.set(name, DOUBTFUL);
+        this.share(address);
+      } else this.set(name, (LISTED * this.family) | (this.names.isSpelledAlike(name, cursor, index) ? 0 : DOUBTFUL));
       if (isOdd) this.set(name, DOUBTFUL);
+      order.set(order.add(), 0, 2 * name + this.family - 1);
+      this.links.add();
     }
+    if (cursor.commentAt === -1) this.link(address, row, cursor.start);
   }
 
-  private use(address: number): void {
-    if (address !== -1) this.places.set(address, USES, this.places.get(address, USES) + 1);
+  /** A blocklist's address is shared from the start, so its links are never touched, and take no memory. */
+  private link(address: number, row: number, start: number): void {
+    const { places, links } = this;
+    const last = places.get(address, LAST_ROW);
+    if (last === SHARED) return;
+    places.set(address, LAST_ROW, row + 1);
+    if (last === 0) return;
+    links.set(last - 1, NEXT, row);
+    links.set(row, START, start);
+  }
+
+  private share(address: number): void {
+    if (address !== -1) this.places.set(address, LAST_ROW, SHARED);
   }
 
   private hasAddress(name: number, cursor: Cursor): boolean {

@@ -5,27 +5,30 @@ import { hasRoom, startLine } from '../edit/placement.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import type { Line } from '../syntax/line.ts';
 import { Crowds } from './crowds.ts';
-import { DOUBTFUL, Listing } from './listing.ts';
+import { Listing } from './listing.ts';
 import { Packed } from './packed.ts';
 import type { Run } from './run.ts';
 import { isStale, mergeSteps, moves, Wanted } from './steps.ts';
 import { entryAt } from './text.ts';
+import { IN_FILE, TAKEN, UNSHARED, type Verdicts } from './verdicts.ts';
 
 // So many new lines are kept as objects, before those that are finished become bytes.
 const LOOSE_LINES = 256;
+// A line that stays an object holds on to the text around its names. So one near the end that is still open waits.
+const WAITING_LINES = 8;
 
-export function surveyed({ draft }: Run, text: Buffer): Listing {
+export function surveyed({ draft }: Run, text: Buffer): Verdicts {
   const listing = new Listing(text);
   listing.survey(draft, draft.source.start, draft.source.end);
-  return listing;
+  return listing.verdicts();
 }
 
-export function mergeList(run: Run, listing: Listing, list: ListEdit): void {
+export function mergeList(run: Run, verdicts: Verdicts, list: ListEdit): void {
   const { draft } = run;
-  const { text } = listing;
+  const { text, doubts } = verdicts;
   const wanted = new Wanted();
-  for (const cursor = new Cursor(text); listing.hasDoubts && cursor.next(); ) {
-    if (listing.anyHas(cursor, DOUBTFUL)) wanted.add(entryAt(cursor));
+  for (const cursor = new Cursor(text); doubts > 0 && verdicts.next(cursor); ) {
+    if (verdicts.isInDoubt) wanted.add(entryAt(cursor));
   }
   for (const key of wanted.several) {
     for (const line of draft.names.linesOf(key)) {
@@ -35,15 +38,15 @@ export function mergeList(run: Run, listing: Listing, list: ListEdit): void {
 
   const placer = new Placer(run);
   const crowds = new Crowds(draft.names);
-  for (const cursor = new Cursor(text); cursor.next(); ) {
-    if (listing.hasDoubts && listing.anyHas(cursor, DOUBTFUL)) {
+  for (const cursor = new Cursor(text); verdicts.next(cursor); ) {
+    if (verdicts.isInDoubt) {
       placer.share(cursor.address);
       const entry = entryAt(cursor);
       const isMover = (name: string): boolean => moves(name, entry.ip, wanted, list);
       crowds.around(entry, isMover, () => {
         for (const step of mergeSteps(entry, wanted, list)) run.apply(step);
       });
-    } else if (!placer.place(cursor, listing) && run.listsSkipped) {
+    } else if (!placer.place(cursor, verdicts) && run.listsSkipped) {
       run.skip({ type: list.mode === 'append' ? 'add' : 'set', ...entryAt(cursor) }, 'duplicate');
     }
   }
@@ -62,29 +65,37 @@ class Placer {
   }
 
   /** Says whether the file lacked any name of the entry. */
-  place(cursor: Cursor, listing: Listing): boolean {
+  place(cursor: Cursor, verdicts: Verdicts): boolean {
     const { draft } = this.run;
     const { address, commentAt } = cursor;
-    // An inventory has an address for each entry, and an index of those would outweigh all else.
-    const joins = commentAt === -1 && !listing.isAlone(cursor);
+    // An inventory has thousands of addresses, and an index of those would outweigh all else. So a line whose address
+    // nothing else has is filled at once from further down the list, and is then finished.
+    const fills = commentAt === -1 && verdicts.has(0, UNSHARED);
+    const joins = commentAt === -1 && !fills;
     let line: Line | undefined;
     for (let index = 0; index < cursor.count; index++) {
-      if (listing.isPresent(listing.find(cursor, index), cursor)) continue;
+      if (verdicts.has(index, IN_FILE | TAKEN)) continue;
       const name = cursor.name(index);
       if (joins) line = lineWithRoom(draft, address, name);
-      if (line && hasRoom(line, name, draft.layout)) line.push(name);
-      else {
-        line = this.start(cursor, name);
-        this.own.set(line, joins);
-        if (joins) draft.addresses.about(address).current = line;
-      }
+      if (line && this.push(line, name)) continue;
+      const started = this.start(cursor, name);
+      this.own.set(started, joins);
+      if (joins) draft.addresses.about(address).current = started;
+      if (fills) verdicts.offer(cursor, index, (later) => this.push(started, later));
+      line = started;
     }
-    return line !== undefined;
+    return line !== undefined || fills;
   }
 
   /** An ordinary operation is about to run, and may put a name on the open line of this address. */
   share(address: string): void {
     this.own.delete(this.run.draft.addresses.about(address).current as Line);
+  }
+
+  private push(line: Line, name: string): boolean {
+    const fits = hasRoom(line, name, this.run.draft.layout);
+    if (fits) line.push(name);
+    return fits;
   }
 
   private start(cursor: Cursor, name: string): Line {
@@ -108,16 +119,21 @@ class Placer {
       packed.at(-1)?.pieces.push(made.equals(listed) ? listed : made);
       text = '';
     };
-    for (const line of tail.splice(this.settled)) {
-      if (this.own.has(line) && (!this.own.get(line) || addresses.about(line.address).current !== line))
-        text += line + eol;
+    const isOpen = (line: Line): boolean =>
+      this.own.get(line) === true && addresses.about(line.address).current === line;
+    const loose = tail.splice(this.settled);
+    const firstOpen = loose.findIndex((line, at) => at >= loose.length - WAITING_LINES && isOpen(line));
+    const waiting = firstOpen === -1 ? [] : loose.splice(firstOpen);
+    for (const line of loose) {
+      if (this.own.has(line) && !isOpen(line)) text += line + eol;
       else {
         flush();
         tail.push(line);
       }
+      this.own.delete(line);
     }
     flush();
-    this.own.clear();
     this.settled = tail.length;
+    tail.push(...waiting);
   }
 }

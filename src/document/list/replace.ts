@@ -11,7 +11,7 @@ import { DOUBTFUL, Listing, SEEN } from './listing.ts';
 import { Packed } from './packed.ts';
 import type { Run } from './run.ts';
 import { hasStockName } from './stock.ts';
-import { entriesOf, entryAt, Writer } from './text.ts';
+import { entriesOf, entryAt, firstMatch, Writer } from './text.ts';
 
 /** Which lines of a list took more than copying, beside what else the file held then. */
 interface Findings {
@@ -38,7 +38,7 @@ export function replaceWithList(run: Run, text: Buffer, list: ListEdit, earlier?
   const { start = source.end, end = source.end } = draft.outline.own ?? {};
   const rest = Buffer.concat([source.bytes.subarray(source.start, start), source.bytes.subarray(end)]);
   // Doubts about an address with a zone depend on the whole list.
-  const hasZones = text.includes('%') && /^\S*%/m.test(text.toString('latin1'));
+  const hasZones = text.includes('%') && firstMatch(text, /^\S*%/m) !== undefined;
   const known = earlier && !hasZones && eol === '\n' ? findings.get(earlier) : undefined;
   const ranges = known?.rest.equals(rest) ? rangesToRead(known, text) : undefined;
   const isDoubtful = doubtsAbout(

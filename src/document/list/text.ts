@@ -3,10 +3,12 @@ import type { CheckedEntry } from '../edit/operation.ts';
 import { Cursor, LF, SPACE } from '../syntax/cursor.ts';
 import { fromRaw, toRaw } from '../syntax/encoding.ts';
 import { trimSpace } from '../syntax/grammar.ts';
+import { release } from '../syntax/release.ts';
 import { DISABLED, readsAsSentence, SURELY_DISABLED } from '../syntax/sentence.ts';
 
 // With this much on a line, a comment is sure to fit.
 export const SHORT_LINE = 400;
+const WINDOW_BYTES = 64 * 1024;
 const TAB = 9;
 const TILDE = 126;
 
@@ -26,6 +28,17 @@ export function entriesOf(text: Buffer): CheckedEntry[] {
   const entries: CheckedEntry[] = [];
   for (const cursor = new Cursor(text); cursor.next(); ) entries.push(entryAt(cursor));
   return entries;
+}
+
+/** The first match of a pattern that stays within a line. The whole list as a string would take as much memory again. */
+export function firstMatch(text: Buffer, pattern: RegExp): RegExpExecArray | undefined {
+  for (let start = 0; start < text.length; ) {
+    const end = text.indexOf(LF, start + WINDOW_BYTES) + 1 || text.length;
+    const match = pattern.exec(text.toString('latin1', start, end));
+    if (match) return match;
+    start = end;
+  }
+  return undefined;
 }
 
 /** Whether the cursor is on an entry that would pass every check as it is. */
@@ -48,19 +61,25 @@ export function isPlainText(bytes: Buffer, from: number, to: number): boolean {
 export class Writer {
   private readonly expected: number;
   /** Taken at the first write. A large one has V8 free the copies that reading an input has left. */
-  private buffer = Buffer.alloc(0);
+  private buffer: Buffer = Buffer.alloc(0);
   private used = 0;
   private source: Buffer | undefined;
   private from = 0;
   private to = 0;
 
-  /** Pages that are never touched take no memory, so `expected` may be generous. */
-  constructor(expected: number) {
-    this.expected = expected;
+  /** Takes the memory to write to, or about its size. Pages that are never touched take none, so that may be generous. */
+  constructor(room: Buffer | number) {
+    if (typeof room !== 'number') this.buffer = room;
+    this.expected = typeof room === 'number' ? room : 0;
   }
 
   get length(): number {
     return this.used + this.to - this.from;
+  }
+
+  /** Whether what `bytes` gave is memory of its own. */
+  get hasCopied(): boolean {
+    return this.used > 0;
   }
 
   copy(source: Buffer, from: number, to: number): void {
@@ -140,6 +159,7 @@ export class Writer {
     if (this.used + size <= this.buffer.length) return;
     const larger = Buffer.allocUnsafe(Math.max(2 * this.used + size, this.expected));
     this.buffer.copy(larger, 0, 0, this.used);
+    release(this.buffer);
     this.buffer = larger;
   }
 }

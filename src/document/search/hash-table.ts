@@ -1,3 +1,5 @@
+import { release } from '../syntax/release.ts';
+
 /**
  * Numbers things from 0, and finds them by a hash that the caller already has. It stores no keys, so the caller checks
  * what it finds. For a hundred thousand new strings a `Map` takes three times as long, and it holds 2 ** 24 at most.
@@ -39,6 +41,11 @@ export class HashTable {
     return (slots[at + 1] as number) - 1;
   }
 
+  /** It cannot be used afterwards. */
+  release(): void {
+    release(this.slots);
+  }
+
   private home(hash: number): number {
     // A mask would need a size that is a power of two, which may be twice the memory.
     return ((Math.imul(hash, 0x9e3779b1) >>> 0) * 2 ** -32 * this.slots.length) & ~1;
@@ -57,5 +64,6 @@ export class HashTable {
     this.slots = new Int32Array(2 * old.length);
     for (let at = 0; at < old.length; at += 2)
       if (old[at + 1] !== 0) this.place(old[at] as number, old[at + 1] as number);
+    release(old);
   }
 }

@@ -1,9 +1,28 @@
-import { type Cursor, endsWord } from '../syntax/cursor.ts';
+import { Cursor, endsWord, LF } from '../syntax/cursor.ts';
 import { HashTable } from './hash-table.ts';
 import { BYTES_A_NAME, Rows } from './rows.ts';
 
+const SAMPLES = 16;
+const SAMPLE_BYTES = 2048;
+const WORTH_SAMPLES = 1024 * 1024;
+
+/** About how many names a text has. A table that must grow is held twice over for a moment. */
+function expectedNames(bytes: Buffer): number {
+  if (bytes.length < WORTH_SAMPLES) return bytes.length / BYTES_A_NAME;
+  let [names, read] = [0, 0];
+  for (let sample = 0; sample < SAMPLES; sample++) {
+    const at = Math.floor((sample * bytes.length) / SAMPLES);
+    const window = bytes.subarray(at, at + SAMPLE_BYTES);
+    const lines = window.subarray(window.indexOf(LF) + 1, window.lastIndexOf(LF) + 1);
+    for (const cursor = new Cursor(lines); cursor.next(); ) names += cursor.count;
+    read += lines.length;
+  }
+  return read === 0 ? bytes.length / BYTES_A_NAME : (1.05 * bytes.length * names) / read;
+}
+
 /** Numbers the names of one text from 0, in the order in which they first come, without making strings of them. */
 export class NameTable {
+  readonly expected: number;
   private readonly bytes: Buffer;
   private readonly starts: Rows;
   private readonly table: HashTable;
@@ -11,8 +30,9 @@ export class NameTable {
 
   constructor(bytes: Buffer) {
     this.bytes = bytes;
-    this.starts = new Rows(1, bytes.length);
-    this.table = new HashTable(bytes.length / BYTES_A_NAME);
+    this.expected = expectedNames(bytes);
+    this.starts = new Rows(1, this.expected * BYTES_A_NAME);
+    this.table = new HashTable(this.expected);
   }
 
   /** The number of a name on the cursor's line, which must lie in the table's text. */
@@ -39,6 +59,12 @@ export class NameTable {
       if (bytes[at] !== this.bytes[own]) return false;
     }
     return true;
+  }
+
+  /** It cannot be used afterwards. */
+  release(): void {
+    this.starts.release();
+    this.table.release();
   }
 
   private is(number: number, { bytes, starts, ends }: Cursor, index: number): boolean {

@@ -1,3 +1,5 @@
+import { release } from '../syntax/release.ts';
+
 // About what a line of a blocklist takes.
 export const BYTES_A_NAME = 26;
 
@@ -18,9 +20,15 @@ export class Rows {
     if (this.length * this.width === this.cells.length) {
       const larger = new Int32Array(2 * this.cells.length);
       larger.set(this.cells);
+      this.release();
       this.cells = larger;
     }
     return this.length++;
+  }
+
+  /** It cannot be used afterwards. */
+  release(): void {
+    release(this.cells);
   }
 
   get(row: number, column: number): number {

@@ -110,7 +110,8 @@ export class Cursor {
   /** The line, or a part of it. To cut that from a window is several times as fast as to decode it. */
   raw(start = this.start, end = this.end): string {
     if (start < this.base || end > this.base + this.window.length) {
-      const size = Math.min(2 * this.window.length + 256, LARGEST_WINDOW);
+      const isNear = start >= this.base && start <= this.base + 2 * this.window.length;
+      const size = Math.min((isNear ? 2 * this.window.length : 0) + 256, LARGEST_WINDOW);
       this.base = start;
       this.window = this.bytes.toString('latin1', start, Math.max(end, start + size));
     }
