@@ -90,14 +90,16 @@ export function harmless(text: string): string {
   return text.replace(/[\0-\x08\n-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, '\ufffd');
 }
 
-/** Only a diff for a terminal is changed. One for a pipe must still apply. */
 export function printDiff(diff: string): void {
-  print(process.stdout.isTTY ? diff.split(/\r?\n/).map(paintDiffLine).join('\n') : diff);
+  for (const piece of shownDiff([diff])) print(piece);
 }
 
-function paintDiffLine(line: string, index: number): string {
+/** Takes pieces of whole lines. Only a diff for a terminal is changed. One for a pipe must still apply. */
+export function* shownDiff(pieces: Iterable<string>): Generator<string> {
   const styles: Record<string, Style> = { '+': 'green', '-': 'red', '@': 'cyan' };
-  return paint(index < 2 ? 'bold' : styles[line.charAt(0)], harmless(line));
+  let headings = 2;
+  const painted = (line: string): string => paint(headings-- > 0 ? 'bold' : styles[line.charAt(0)], harmless(line));
+  for (const piece of pieces) yield process.stdout.isTTY ? piece.split(/\r?\n/).map(painted).join('\n') : piece;
 }
 
 export function plural(count: number, one: string, many = `${one}s`): string {

@@ -1,13 +1,13 @@
 // From flags to a `Hosts`, and from its queue to the screen.
 import { type Entry, listEntries } from '../document/search/entries.ts';
 import { invalid } from '../errors.ts';
-import { Hosts } from '../hosts/hosts.ts';
+import { Hosts, previewLazily } from '../hosts/hosts.ts';
 import { type Contents, readContents } from '../hosts/read.ts';
-import type { UpdateResult } from '../hosts/result.ts';
+import { joinDiff, type LazyPreview, type UpdateResult } from '../hosts/result.ts';
 import { type HostsOptions, toSettings } from '../hosts/settings.ts';
 import { afterWrite } from './after-write.ts';
 import { hostsFileOf, type ReadFlags, type WriteFlags } from './flags.ts';
-import { harmless, note, print, printDiff, printJson, warnOfAll } from './output.ts';
+import { harmless, note, print, printJson, printPieces, shownDiff, warnOfAll } from './output.ts';
 import { showProgress } from './progress.ts';
 
 /** The lines that say what a command did. */
@@ -68,12 +68,12 @@ export async function commit(
     throw error;
   }
   if (!flags.dryRun) return announce(flags, await hosts.flush(), summarize);
-  return showPreview(flags, await hosts.preview());
+  return showPreview(flags, await previewLazily(hosts));
 }
 
-export function showPreview(flags: WriteFlags, preview: UpdateResult & { diff: string }): Promise<UpdateResult> {
-  if (!flags.json && preview.changed) printDiff(preview.diff);
-  return announce(flags, preview, () => undefined);
+export async function showPreview(flags: WriteFlags, preview: LazyPreview): Promise<UpdateResult> {
+  if (!flags.json) await printPieces(shownDiff(preview.diff));
+  return announce(flags, flags.json ? joinDiff(preview) : preview, () => undefined);
 }
 
 export async function announce(flags: WriteFlags, result: UpdateResult, summarize: Summarize): Promise<UpdateResult> {

@@ -26,13 +26,16 @@ import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
 import { type HostsError, invalid, quote } from '../errors.ts';
 import type { HostsDocument } from './document.ts';
 import { Queue } from './queue.ts';
-import type { Preview, UpdateResult } from './result.ts';
+import type { LazyPreview, Preview, UpdateResult } from './result.ts';
 import { createRunner, type HostsEvents } from './runner.ts';
 import { type HostsOptions, type Settings, toSettings } from './settings.ts';
-import { batchError, preview } from './update.ts';
+import { batchError, preview, previewInPieces } from './update.ts';
 
 /** Queues a list, which must be all that the batch holds. It is no method, since a list is not for programs to make. */
 export let queueList: (hosts: Hosts, list: ListEdit) => void;
+
+/** As `preview`, with a diff that is made as it is read. */
+export let previewLazily: (hosts: Hosts) => Promise<LazyPreview>;
 
 /** Writes checked operations, with nothing else queued. With `expected`, only to the content that has that SHA-256. */
 export let writeChecked: (hosts: Hosts, operations: readonly Operation[], expected?: string) => Promise<UpdateResult>;
@@ -49,6 +52,7 @@ export class Hosts extends EventEmitter<HostsEvents> {
 
   static {
     queueList = (hosts, list) => hosts.#queue.push(list);
+    previewLazily = (hosts) => previewInPieces(hosts.#settings, hosts.#queue.edits);
     writeChecked = (hosts, operations, expected) => {
       hosts.#settings.expected = expected;
       for (const operation of operations) hosts.#queue.push(operation);

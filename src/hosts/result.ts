@@ -21,6 +21,13 @@ export interface Preview extends UpdateResult {
   diff: string;
 }
 
+/** A preview whose diff is made as it is read, in pieces of whole lines. */
+export type LazyPreview = UpdateResult & { diff: Iterable<string> };
+
+export function joinDiff(preview: LazyPreview): Preview {
+  return { ...preview, diff: [...preview.diff].join('') };
+}
+
 export function unchanged(): UpdateResult {
   return { changed: false, method: 'none', changes: noChanges(), skipped: [], warnings: [] };
 }

@@ -10,7 +10,7 @@ import { platform } from '../platform/current.ts';
 import { usesBackup } from './history.ts';
 import { hasHelper } from './loan.ts';
 import { type BatchPlan, keepsMost, planBatch } from './plan.ts';
-import { type Preview, type UpdateResult, unchanged } from './result.ts';
+import { joinDiff, type LazyPreview, type Preview, type UpdateResult, unchanged } from './result.ts';
 import { elevatorFor } from './rights.ts';
 import type { Settings } from './settings.ts';
 
@@ -33,6 +33,15 @@ export async function update(settings: Settings, operations: readonly Operation[
 }
 
 export async function preview(settings: Settings, operations: readonly Operation[]): Promise<Preview> {
+  try {
+    return joinDiff(await previewInPieces(settings, operations));
+  } catch (error) {
+    throw batchError(error, 'read', settings, operations);
+  }
+}
+
+/** The diff of a large list is made as it is printed. */
+export async function previewInPieces(settings: Settings, operations: readonly Operation[]): Promise<LazyPreview> {
   try {
     const { before, bytes, changed, changes, skipped, warnings } = await rehearse(settings, operations);
     return { changed, method: 'none', changes, skipped, warnings, diff: unifiedDiff(settings.file, before, bytes) };

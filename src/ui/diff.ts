@@ -1,5 +1,6 @@
 // The start of a diff. It splits only the stretches that differ into lines, so it is cheap whatever changed.
-import { findHunks, linesOf, rawBytesOf } from '../document/edit/diff.ts';
+import { rawBytesOf } from '../document/edit/diff.ts';
+import { findHunks, NumberedLines } from '../document/edit/hunks.ts';
 import { shown, withoutLineEnd } from './highlight.ts';
 import type { Diff, DiffLine } from './protocol.ts';
 
@@ -22,14 +23,14 @@ class Side {
   }
 
   /** Whole lines from here, up to about `end`. */
-  window(end: number): { lines: string[]; isLast: boolean } {
+  window(end: number): { lines: NumberedLines; isLast: boolean } {
     const stop = this.bytes.indexOf(LF, Math.max(this.at, Math.min(end, this.at + WINDOW))) + 1 || this.bytes.length;
-    return { lines: linesOf(this.bytes.toString('latin1', this.at, stop)), isLast: stop >= end };
+    return { lines: new NumberedLines(this.bytes.subarray(this.at, stop)), isLast: stop >= end };
   }
 
-  pass(lines: readonly string[]): void {
-    for (const line of lines) this.at += line.length;
-    this.number += lines.length;
+  pass(lines: NumberedLines, count: number): void {
+    this.at += lines.startOf(count);
+    this.number += count;
   }
 }
 
@@ -65,9 +66,9 @@ export function diffOf(before: Buffer, after: Buffer): Diff {
   const [old, fresh] = [new Side(before), new Side(after)];
   const diff: Diff = { lines: [], clipped: false };
   let printed = 0;
-  const print = (sign: DiffLine['sign'], lines: readonly string[], side: Side, from: number, to: number): void => {
+  const print = (sign: DiffLine['sign'], lines: NumberedLines, side: Side, from: number, to: number): void => {
     for (let at = from; at < Math.min(to, from + MAX_RUN); at++) {
-      diff.lines.push({ sign, number: side.number + at, text: shown(withoutLineEnd(lines[at] as string)) });
+      diff.lines.push({ sign, number: side.number + at, text: shown(withoutLineEnd(lines.raw(at))) });
     }
     if (to > from + MAX_RUN) diff.lines.push({ sign: 'gap', number: 0, text: 'and more like these' });
     if (side === fresh) printed = side.number + to;
@@ -95,8 +96,8 @@ export function diffOf(before: Buffer, after: Buffer): Diff {
     }
     const last = sure.at(-1);
     if (isLast || !last) return { ...diff, clipped: !isLast };
-    old.pass(a.slice(0, last.aEnd));
-    fresh.pass(b.slice(0, last.bEnd));
+    old.pass(a, last.aEnd);
+    fresh.pass(b, last.bEnd);
   }
   return diff;
 }

@@ -74,6 +74,7 @@ export function lists() {
     ['two names an address', 'pairs.hosts', ['', (n) => `${addressOf(n >> 1)} ${blockedName(n)}\n`]],
     ['bare names', 'names.txt', names, ip],
     ['bare names', 'names.txt', names, [...ip, ...replace]],
+    ['bare names', 'names.txt', names, [...ip, ...replace, '--dry-run']],
     ['bare names', 'names.txt', names, [...ip, '--dual', ...replace], 0.8 * EXPORT_BYTES],
   ]) {
     const file = saved(name, head);

@@ -1,5 +1,6 @@
 // A large file is copied while its edit is worked out, and the copy is then corrected.
 import { appendFileSync, chmodSync, rmSync, statSync } from 'node:fs';
+import { applyPatch } from 'diff';
 import { expect, test } from 'vitest';
 import { Hosts } from '../../src/index.ts';
 import { add, filesBeside, range, runWriter, STAGING, withFaults } from '../support/faults.ts';
@@ -54,6 +55,15 @@ test.for([
   expect([statSync(file).mode & 0o777, filesBeside(file)]).toEqual([mode, ['hosts']]);
   await command('undo');
   expect(textOf(file)).toBe(isNew ? '' : LOCALHOST);
+});
+
+test('the diff of a large list is printed whole, and is the one that --json gives', async () => {
+  const body = range(5000, line).join('');
+  const [file, list] = [scratchFile(LOCALHOST), scratchFile(body)];
+  const args = [COMMAND, 'apply', list, '--block', 'ads', '--replace', '--dry-run', '--file', file];
+  const { stdout } = await run(process.execPath, args);
+  expect(applyPatch(LOCALHOST, stdout) === `${LOCALHOST}\n# ads\n${body}# end ads\n`).toBe(true);
+  expect(JSON.parse((await run(process.execPath, [...args, '--json'])).stdout).diff === stdout).toBe(true);
 });
 
 test('updates in a row and side by side see only their own file', async () => {

@@ -3,7 +3,7 @@ import * as calls from '../../document/edit/calls.ts';
 import type { Operation } from '../../document/edit/operation.ts';
 import type { UpdateResult } from '../../hosts/result.ts';
 import { toSettings } from '../../hosts/settings.ts';
-import { preview } from '../../hosts/update.ts';
+import { previewInPieces } from '../../hosts/update.ts';
 import { describeChanges } from '../changes.ts';
 import { examples, type WriteFlags, writing } from '../flags.ts';
 import { note } from '../output.ts';
@@ -33,5 +33,5 @@ export function noteChanges(flags: WriteFlags, { changes }: UpdateResult): void 
 
 /** The dry run of an operation that never waits in a queue, where `Hosts` could preview it. */
 export async function showEffect(flags: WriteFlags, operation: Operation): Promise<void> {
-  await showPreview(flags, await preview(toSettings(optionsOf(flags)), [operation]));
+  await showPreview(flags, await previewInPieces(toSettings(optionsOf(flags)), [operation]));
 }

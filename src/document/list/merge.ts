@@ -1,6 +1,6 @@
 // Merges a list into the file or the block.
 import { lineAbove, lineWithRoom } from '../edit/joining.ts';
-import type { ListEdit } from '../edit/operation.ts';
+import type { CheckedEntry, ListEdit } from '../edit/operation.ts';
 import { hasRoom, startLine } from '../edit/placement.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import type { Line } from '../syntax/line.ts';
@@ -28,7 +28,7 @@ export function mergeList(run: Run, verdicts: Verdicts, list: ListEdit): void {
   const { text, doubts } = verdicts;
   const wanted = new Wanted();
   for (const cursor = new Cursor(text); doubts > 0 && verdicts.next(cursor); ) {
-    if (verdicts.isInDoubt) wanted.add(entryAt(cursor));
+    if (verdicts.isInDoubt) wanted.add(lastingEntryAt(cursor));
   }
   for (const key of wanted.several) {
     for (const line of draft.names.linesOf(key)) {
@@ -41,7 +41,7 @@ export function mergeList(run: Run, verdicts: Verdicts, list: ListEdit): void {
   for (const cursor = new Cursor(text); verdicts.next(cursor); ) {
     if (verdicts.isInDoubt) {
       placer.share(cursor.address);
-      const entry = entryAt(cursor);
+      const entry = lastingEntryAt(cursor);
       const isMover = (name: string): boolean => moves(name, entry.ip, wanted, list);
       crowds.around(entry, isMover, () => {
         for (const step of mergeSteps(entry, wanted, list)) run.apply(step);
@@ -50,6 +50,13 @@ export function mergeList(run: Run, verdicts: Verdicts, list: ListEdit): void {
       run.skip({ type: list.mode === 'append' ? 'add' : 'set', ...entryAt(cursor) }, 'duplicate');
     }
   }
+}
+
+/** A string that is cut from a cursor's window keeps all of that alive, and a new cursor's is small. */
+function lastingEntryAt({ bytes, start }: Cursor): CheckedEntry {
+  const cursor = new Cursor(bytes, start);
+  cursor.next();
+  return entryAt(cursor);
 }
 
 /** Puts names that are not in doubt where `add` would. Nothing will ask for them, so they go into no index. */
@@ -128,6 +135,7 @@ class Placer {
       if (this.own.has(line) && !isOpen(line)) text += line + eol;
       else {
         flush();
+        line.copyStrings();
         tail.push(line);
       }
       this.own.delete(line);

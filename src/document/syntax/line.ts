@@ -116,6 +116,13 @@ export class Line {
     this.searches = 0;
   }
 
+  /** For a line that is kept long. A string that was cut from a large one keeps all of that alive. */
+  copyStrings(): void {
+    const copy = (raw: string): string => Buffer.from(raw, 'latin1').toString('latin1');
+    this.slots = this.slots.map(copy);
+    [this.ip, this.address, this.suffix] = [copy(this.ip), copy(this.address), copy(this.suffix)];
+  }
+
   /** The line without its line end. */
   toString(): string {
     const { slots, gaps } = this;
