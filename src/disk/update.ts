@@ -8,6 +8,7 @@ import { discardRecovery, findRecoveries, readRecovery, tornBeyondRepair } from 
 import { type Change, commitByRename } from './commit/rename.ts';
 import { isAppendedTo, isTear } from './commit/tear.ts';
 import { lockTarget } from './lock/lock.ts';
+import { afterPoll } from './pause.ts';
 import { isCurrent, NO_FILE, type Reading, readSnapshot, type Snapshot } from './read.ts';
 import { assertWritable, openPastReadOnly } from './rights.ts';
 import { inspect, type Target } from './target.ts';
@@ -144,7 +145,11 @@ async function commit(
     let outcome = await headStart?.commit(plan.parts ?? [plan.bytes], isSafe);
     if (outcome !== 'done') await headStart?.discard();
     outcome ??= renames ? await commitByRename(change(), workspace, prepare) : 'unfit';
-    if (outcome === 'unfit') prepare();
+    if (outcome === 'unfit') {
+      prepare();
+      // A terminal's Ctrl-C also ends `cp`, and that must not pass for a reason to write in place.
+      await afterPoll();
+    }
     if (outcome === 'done') {
       method = 'rename';
       syncRename(target);

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { statFields } from '../../src/platform/owner.ts';
 import { COMMAND } from '../support/processes.ts';
 import { scratchFile } from '../support/scratch.ts';
 
@@ -57,9 +58,30 @@ test.runIf(hasUserIds)('Ctrl-C in a large edit leaves the file as it was, and no
   const child = spawn(process.execPath, [COMMAND, 'fmt', '--sort', '--file', file], { stdio: 'ignore' });
   const ended = once(child, 'exit');
   await vi.waitUntil(() => fs.readdirSync(dirname(file)).some((name) => name.endsWith('.lock')), { timeout: 60_000 });
+  // For an instant at the start of the work, Node lets a signal past every listener.
+  const ticks = () => Number(statFields(`/proc/${child.pid}/stat`)[11]);
+  const locked = process.platform === 'linux' ? ticks() : undefined;
+  await vi.waitUntil(() => locked === undefined || ticks() > locked + 10, { timeout: 60_000, interval: 10 });
   child.kill('SIGINT');
   expect(await ended).toEqual([null, 'SIGINT']);
   expect(fs.readFileSync(file, 'utf8') === text).toBe(true);
+  expect(fs.readdirSync(dirname(file))).toHaveLength(1);
+});
+
+test.runIf(hasUserIds).for([
+  ['the command', ''],
+  ['the command and cp, as from a terminal', "child.kill('SIGINT');"],
+])('Ctrl-C to %s while a small file is staged leaves it as it was', ([, more]) => {
+  const file = scratchFile('127.0.0.1 localhost\n');
+  const preload = scratchFile(`
+    const processes = require('node:child_process'), { spawn } = processes;
+    processes.spawn = (...given) => {
+      const child = spawn(...given);
+      ${more}
+      return child.on('exit', () => process.kill(process.pid, 'SIGINT'));
+    };`);
+  const { signal } = spawnSync(process.execPath, ['-r', preload, COMMAND, 'add', 'a.test', '--file', file]);
+  expect([signal, fs.readFileSync(file, 'utf8')]).toEqual(['SIGINT', '127.0.0.1 localhost\n']);
   expect(fs.readdirSync(dirname(file))).toHaveLength(1);
 });
 

@@ -4,6 +4,7 @@ import writeFileAtomic from 'write-file-atomic';
 import { hasCode } from '../../errors.ts';
 import { platform } from '../../platform/current.ts';
 import { isDenied, patiently } from '../calls.ts';
+import { afterPoll } from '../pause.ts';
 import type { Target } from '../target.ts';
 
 const NEW_FILE_MODE = 0o644;
@@ -43,6 +44,8 @@ export function forbidsRename(error: unknown): boolean {
 
 /** The staged file lies in the lock, so a writer that loses the lock even now has nothing left to rename. */
 export async function replaceWith(staged: string, target: Target, isSafe: () => boolean): Promise<'done' | 'outdated'> {
+  // Ctrl-C may have come while the file was staged.
+  await afterPoll();
   const renamed = await patiently(() => isSafe() && (fs.renameSync(staged, target.path) ?? true));
   return renamed ? 'done' : 'outdated';
 }
