@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { type Command, Option } from 'commander';
 import { explain } from '../disk/explain.ts';
+import { Writer } from '../document/list/text.ts';
 import { checkAddress } from '../document/syntax/address.ts';
 import { isUrl, shownUrl } from '../download/url.ts';
 import { HostsError, invalid } from '../errors.ts';
@@ -63,8 +64,7 @@ export async function readInput(
     `${labelOf(input)} is larger than ${maxMiB} MiB. Split it into parts.`,
   );
   if (input === '-' && process.stdin.isTTY) stopProgress();
-  const chunks: Buffer[] = [];
-  let size = 0;
+  const gathered = new Writer(0);
   try {
     const stats = input === '-' ? undefined : fs.statSync(input);
     if (stats?.isDirectory())
@@ -73,14 +73,13 @@ export async function readInput(
     // In one piece, so that it is not held twice. A file in /proc states no size.
     if (stats?.isFile() && stats.size > 0) return await fs.promises.readFile(input);
     for await (const chunk of stats ? fs.createReadStream(input, { highWaterMark: 1 << 20 }) : process.stdin) {
-      size += (chunk as Buffer).length;
-      if (size > limit) throw tooLarge;
-      chunks.push(chunk as Buffer);
+      gathered.copy(chunk as Buffer, 0, (chunk as Buffer).length);
+      if (gathered.length > limit) throw tooLarge;
     }
   } catch (error) {
     throw explain(error, 'read', labelOf(input));
   }
-  return Buffer.concat(chunks);
+  return gathered.bytes();
 }
 
 async function fetchInput(url: string, maxMiB: number, timeout: number | undefined): Promise<Buffer> {

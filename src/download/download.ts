@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
+import { Writer } from '../document/list/text.ts';
 import { attempt, cannot, codeOf, HostsError, invalid } from '../errors.ts';
 import { type Environment, proxyFor } from './proxy.ts';
 import { get, statusText } from './request.ts';
@@ -104,23 +105,21 @@ async function bodyOf(
 ): Promise<Buffer> {
   const { 'content-length': length, 'content-encoding': encoding = 'identity' } = response.headers;
   const total = length === undefined ? undefined : Number(length);
-  const chunks: Buffer[] = [];
-  let received = 0;
+  const received = new Writer(total ?? 0);
   try {
     // Object stores repeat whatever was typed at the upload, which is often the character set.
     if (!/^(identity|utf-?8|(x-)?gzip)?$/i.test(encoding))
       throw new Error('it is compressed with something other than gzip');
     if ((total ?? 0) > maxMiB * 2 ** 20) throw tooLarge(maxMiB);
     for await (const chunk of response as AsyncIterable<Buffer>) {
-      received += chunk.length;
-      if (received > maxMiB * 2 ** 20) throw tooLarge(maxMiB);
-      chunks.push(chunk);
-      onProgress(received, total);
+      received.copy(chunk, 0, chunk.length);
+      if (received.length > maxMiB * 2 ** 20) throw tooLarge(maxMiB);
+      onProgress(received.length, total);
     }
   } finally {
     response.destroy();
   }
-  const body = Buffer.concat(chunks);
+  const body = received.bytes();
   // With no length, chunks or checksum, a last line that breaks off is the only sign of a lost connection.
   const framed = total !== undefined || /chunked$/i.test(response.headers['transfer-encoding'] ?? '') || isGzip(body);
   if (!framed && !/[\r\n\]}]\0?$/.test(body.subarray(-2).toString('latin1')))
