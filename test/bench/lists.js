@@ -72,6 +72,7 @@ export function lists() {
     ['CSV', 'export.csv', csv],
     ['JSON', 'export.json', json],
     ['two names an address', 'pairs.hosts', ['', (n) => `${addressOf(n >> 1)} ${blockedName(n)}\n`]],
+    ['names of which a tenth recur', 'joined.hosts', ['', (n) => `0.0.0.0 ${blockedName(n % 10 ? n : n >> 1)}\n`]],
     ['bare names', 'names.txt', names, ip],
     ['bare names', 'names.txt', names, [...ip, ...replace]],
     ['bare names', 'names.txt', names, [...ip, ...replace, '--dry-run']],

@@ -123,7 +123,10 @@ test('an inventory whose addresses recur is laid out as its operations do', () =
     .map(([addresses, inARow, length, seed]) =>
       Array.from({ length }, (_, n) => {
         const [address, roll] = [Math.floor(n / inARow) % addresses, (seed + n * 7919) % 211];
-        const names = Array.from({ length: roll % 40 === 0 ? 11 : 1 }, (_, k) => `h${n}-${k}.inventory.test`);
+        const names = Array.from(
+          { length: roll % 40 === 0 ? 11 : 1 },
+          (_, k) => `h${roll % 9 === 4 ? Math.max(0, n - addresses * inARow) : n}-${k}.inventory.test`,
+        );
         return {
           ip: address % 5 === 4 ? `fd00::${address}` : `10.0.${address >> 8}.${address & 255}`,
           names: roll === 1 && seed % 2 ? [...names, 'n1.test'] : names,

@@ -21,7 +21,14 @@ export const DOUBTFUL = 16;
 export const SEEN = 32;
 /** For the caller's own use. */
 export const MARKED = 64;
+/**
+ * Only while the list is read: the name shares a line. Lists that were joined repeat many names, which is no doubt. But
+ * a line with a doubtful name takes its other names along, and all lines of a mapping must go the same way.
+ */
+const IN_COMPANY = MARKED;
 const ADDRESS_SHIFT = 7;
+// The bits of a row of `order`. Those above them number the name.
+const [IS_IPV6, REPEAT, NAME_SHIFT] = [1, 2, 2];
 const LOOPBACK = '127.0.0.1';
 const [FIRST_LINE, LAST_ROW] = [0, 1];
 /** In place of a last row: the file or a doubtful name has the address. */
@@ -35,7 +42,7 @@ export class Listing {
   doubts = 0;
   private readonly names: NameTable;
   private readonly facts: Rows;
-  /** Each name as it comes: twice its number, and one more for IPv6. */
+  /** Each name as it comes. */
   private readonly order: Rows;
   private readonly addresses = new AddressTable();
   /** Row by row as `order`. They chain the lines of an address, whose names may join one another. */
@@ -55,6 +62,8 @@ export class Listing {
     this.addresses.add(cursorAt(NOWHERE));
     this.share(this.places.add());
     for (const cursor = new Cursor(text); cursor.next(); ) this.addEntry(cursor);
+    const { facts } = this;
+    for (let name = 0; name < facts.length; name++) facts.set(name, 0, facts.get(name, 0) & ~IN_COMPANY);
   }
 
   get hasDoubts(): boolean {
@@ -128,9 +137,9 @@ export class Listing {
     const bytes = new Uint8Array(order.length);
     for (let row = 0; row < bytes.length; row++) {
       const name = order.get(row, 0);
-      const known = facts.get(name >> 1, 0);
+      const known = facts.get(name >> NAME_SHIFT, 0);
       if (known & DOUBTFUL) bytes[row] = IN_DOUBT;
-      else if (known & (PRESENT << (name & 1))) bytes[row] = IN_FILE;
+      else if (name & REPEAT || known & (PRESENT << (name & IS_IPV6))) bytes[row] = IN_FILE;
       else if (places.get(known >>> ADDRESS_SHIFT, LAST_ROW) !== SHARED) bytes[row] = UNSHARED;
     }
     for (const rows of [order, facts, places]) rows.release();
@@ -167,13 +176,16 @@ export class Listing {
     const isOdd = hasStockName(cursor) || !cursor.enabled || cursor.hasZone;
     for (let index = 0; index < cursor.count; index++) {
       const name = this.names.add(cursor, index);
-      if (name === facts.length) facts.set(facts.add(), 0, (address << ADDRESS_SHIFT) | (LISTED * this.family));
-      else if (!this.hasAddress(name, cursor) || this.has(name, LISTED * this.family)) {
+      const isNew = name === facts.length;
+      const isRepeat = !isNew && this.has(name, LISTED * this.family);
+      if (isNew) facts.set(facts.add(), 0, (address << ADDRESS_SHIFT) | (LISTED * this.family));
+      else if (!this.hasAddress(name, cursor) || (isRepeat && (cursor.count > 1 || this.has(name, IN_COMPANY)))) {
         this.set(name, DOUBTFUL);
         this.share(address);
       } else this.set(name, (LISTED * this.family) | (this.names.isSpelledAlike(name, cursor, index) ? 0 : DOUBTFUL));
       if (isOdd) this.set(name, DOUBTFUL);
-      order.set(order.add(), 0, 2 * name + this.family - 1);
+      if (cursor.count > 1) this.set(name, IN_COMPANY);
+      order.set(order.add(), 0, (name << NAME_SHIFT) | (isRepeat ? REPEAT : 0) | (this.family - 1));
       this.links.add();
     }
     if (cursor.commentAt === -1) this.link(address, row, cursor.start);

@@ -39,7 +39,7 @@ export class Verdicts {
   }
 
   /**
-   * For a name of a line that is not in doubt. `IN_FILE`: the file already gives it the address. `UNSHARED`: neither the
+   * For a name of a line that is not in doubt. `IN_FILE`: the file gives it the address by now. `UNSHARED`: neither the
    * file nor a name in doubt has the address. `TAKEN`: it was taken when it was offered.
    */
   has(index: number, verdict: number): boolean {
@@ -51,6 +51,7 @@ export class Verdicts {
     const { bytes, links, ahead } = this;
     for (let line = cursor, first = this.first, from = after + 1; ; line = ahead, from = 0) {
       for (let index = from; index < line.count; index++) {
+        if ((bytes[first + index] as number) & IN_FILE) continue;
         if (!take(line.name(index))) return;
         (bytes[first + index] as number) |= TAKEN;
       }
