@@ -1,9 +1,9 @@
-// When an edit moves no line, its draft answers for the new file. It must warn as a reading of that file does.
+// A name's many lines are not all loaded, nor read again when no line has moved. Neither may show in the result.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toLayout } from '../../src/document/blocks/layout.ts';
 import { unmetWishes } from '../../src/document/check/verify.ts';
-import { Editor } from '../../src/document/edit/batch.ts';
+import { applyBatch, Editor } from '../../src/document/edit/batch.ts';
 import * as calls from '../../src/document/edit/calls.ts';
 import { Source } from '../../src/document/syntax/source.ts';
 import { THOROUGH } from '../support/needs.ts';
@@ -23,20 +23,21 @@ const line = fc
     mostly('a.test', 'A.test', 'b.test', 'b.test a.test', 'b.test # a.test'),
   )
   .map(([indent, marker, ip, names]) => `${indent}${marker}${ip} ${names}`);
-const lines = fc.array(line, { maxLength: 16, size: 'max' });
-const file = fc
-  .tuple(
-    lines,
-    lines,
-    oneOf(['# end dev'], []),
-    lines,
-    mostly('\n', '\r\n', '\r'),
-    mostly(true, false),
-    mostly('', '\ufeff'),
-  )
-  .map(([above, body, closing, below, eol, isEnded, mark]) =>
-    Buffer.from(mark + [...above, '', '# dev', ...body, ...closing, '', ...below].join(eol) + (isEnded ? eol : '')),
-  );
+const fileOf = (lines) =>
+  fc
+    .tuple(
+      lines,
+      lines,
+      oneOf(['# end dev'], []),
+      lines,
+      mostly('\n', '\r\n', '\r'),
+      mostly(true, false),
+      mostly('', '\ufeff'),
+    )
+    .map(([above, body, closing, below, eol, isEnded, mark]) =>
+      Buffer.from(mark + [...above, '', '# dev', ...body, ...closing, '', ...below].join(eol) + (isEnded ? eol : '')),
+    );
+const file = fileOf(fc.array(line, { maxLength: 16, size: 'max' }));
 const edit = fc.oneof(
   fc.tuple(oneOf('enable', 'disable', 'toggle'), name).map(([type, match]) => calls.flip(type, match)),
   fc.tuple(name, address).map(([match, ip]) => calls.flip('enable', match, { ip, disableOthers: 'entries' })),
@@ -62,4 +63,39 @@ test('the warnings of an edit in place are those of the file that it leaves', ()
     { seed: 15, numRuns: THOROUGH ? 20_000 : 1500 },
   );
   expect(warned).toBeGreaterThan(100);
+});
+
+test('a name on many lines is switched as if each line were loaded', () => {
+  const odd = fc.array(line, { minLength: 1, maxLength: 3 });
+  const run = fc
+    .tuple(oneOf(1, 5, 14, 70), oneOf(1, 3, 12, 13, 200), fc.nat(30), oneOf(1, 1, 2, 40, 1000), mostly('', ' # tag'))
+    .map(([length, addresses, first, eachOff, end]) =>
+      Array.from(
+        { length },
+        (_, n) => `${(n + 1) % eachOff ? '' : '# '}10.0.0.${first + (n % addresses)} a.test${end}`,
+      ),
+    );
+  const part = fc.array(fc.oneof(odd, run), { maxLength: 3 }).map((all) => all.flat());
+  let counted = 0;
+  fc.assert(
+    fc.property(fileOf(part), oneOf('enable', 'enable', 'disable'), layout, (bytes, type, { header, footer }) => {
+      const layout = toLayout({ header, footer: header !== undefined && footer });
+      const edit = calls.flip(type, 'a.test');
+      const outcome = (...edits) => {
+        const { bytes: after, changes, warnings, skipped } = applyBatch(bytes, layout, edits, { guard: true });
+        return {
+          file: after.toString(),
+          changes,
+          warnings,
+          reason: skipped.find((one) => one.operation === edit)?.reason,
+        };
+      };
+      // Only a batch of one operation takes the short cut.
+      const expected = outcome(edit, calls.removeHost('absent.test'));
+      if (expected.warnings.some(({ message }) => message.includes('more of its addresses'))) counted++;
+      expect(outcome(edit)).toEqual(expected);
+    }),
+    { seed: 15, numRuns: THOROUGH ? 6000 : 400 },
+  );
+  expect(counted).toBeGreaterThan(40);
 });

@@ -2,7 +2,7 @@
 
 import { quote } from '../../errors.ts';
 import type { Edit, Warning, WarningCode } from '../edit/operation.ts';
-import { outranks, type Wish, type Wishes, whySkipped } from '../edit/wishes.ts';
+import { MAX_SHADOWED_ADDRESSES, outranks, type Wish, type Wishes, whySkipped } from '../edit/wishes.ts';
 import { Reader } from '../search/reader.ts';
 import { checkedKey, familyOf } from '../syntax/address.ts';
 import { fromRaw } from '../syntax/encoding.ts';
@@ -22,14 +22,16 @@ interface Finding {
 
 // A list that was pasted with an indent has that on every line.
 const MAX_SKIPPED_LINES = 5;
-// A name that was switched on at thousands of addresses loses at all but one.
-const MAX_SHADOWED_ADDRESSES = 10;
 const REMOVE_IT = 'Remove or disable it there.';
 
 /** What is asked of the finished file. */
 export type Finished = Pick<Reader, 'source' | 'lineAt' | 'liveWithName'>;
 
-export function unmetWishes(after: Pieces | Finished, { wanted, unwanted }: Wishes, edits: readonly Edit[]): Warning[] {
+export function unmetWishes(
+  after: Pieces | Finished,
+  { wanted, losing, unwanted }: Wishes,
+  edits: readonly Edit[],
+): Warning[] {
   if (wanted.size + unwanted.size === 0) return [];
   const file = after instanceof Pieces ? new Reader(new Source(after.bytes), wanted.size + unwanted.size) : after;
   const given = mappingsGiven(edits, (key) => wanted.has(key) || unwanted.has(key));
@@ -38,7 +40,10 @@ export function unmetWishes(after: Pieces | Finished, { wanted, unwanted }: Wish
 
   for (const [key, wishes] of wanted) {
     const lines = file.liveWithName(key);
-    const unasked = lines.filter(({ address }) => !wishes.has(address) && !given.has(`${key} ${address}`));
+    const counted = losing.get(key);
+    const unasked = lines.filter(
+      ({ address }) => !wishes.has(address) && !counted?.has(address) && !given.has(`${key} ${address}`),
+    );
     const firstLines = new Map<string, Live>();
     for (const line of lines.toReversed()) firstLines.set(line.address, line);
     const winners = {
@@ -46,8 +51,10 @@ export function unmetWishes(after: Pieces | Finished, { wanted, unwanted }: Wish
       6: lines.find(({ address }) => familyOf(address) === 6),
     };
     let shadowed = 0;
+    let more = counted?.size ?? 0;
     let lastShadow: Finding | undefined;
     for (const [address, wish] of wishes) {
+      if (counted?.has(address)) more--;
       const own = firstLines.get(address);
       if (!own) continue;
       const winner = winners[familyOf(address)] as Live;
@@ -59,7 +66,7 @@ export function unmetWishes(after: Pieces | Finished, { wanted, unwanted }: Wish
       if (finding) findings.push(finding);
       if (finding && !rivalry) skippedLines++;
     }
-    const more = shadowed - MAX_SHADOWED_ADDRESSES;
+    more += shadowed - MAX_SHADOWED_ADDRESSES;
     if (lastShadow && more > 0) lastShadow.text += ` Other lines also win over ${more} more of its addresses.`;
   }
   for (const [key, addresses] of unwanted) {

@@ -15,6 +15,7 @@ import type { Edit, ListEdit, Replace, Skipped, SkipReason, Warning } from './op
 import { splicesOf } from './render.ts';
 import { maySweep, withSweep } from './sweep.ts';
 import { addTally, type Tally, tallier } from './tally.ts';
+import { markThrong } from './throng.ts';
 import { applyEdit } from './verbs/apply.ts';
 import { Wishes } from './wishes.ts';
 
@@ -101,7 +102,12 @@ export function warningsOf(
 
 /** Whether the splices only rewrite lines, one for one. A last line with no line end may gain one. */
 function keepsLines({ source, splitLines, tail, notes, marks }: Draft, splices: readonly Splice[]): boolean {
-  if (splitLines.length + tail.length > 0 || notes || marks || source.bytes[source.end - 1] !== source.newline)
+  if (
+    splitLines.length + tail.length > 0 ||
+    notes ||
+    (marks && !marks.name) ||
+    source.bytes[source.end - 1] !== source.newline
+  )
     return false;
   return splices.every(({ start, end, text }) => (start === end) === (text === ''));
 }
@@ -166,6 +172,7 @@ export class Editor {
     this.#applied++;
     this.#last = edit;
     if (edit.type !== 'format') {
+      if (this.sweeps && this.#expected === 1) markThrong(draft, edit);
       return this.sweeps ? withSweep(draft, edit, () => applyEdit(draft, edit)) : applyEdit(draft, edit);
     }
 
@@ -195,7 +202,7 @@ export class Editor {
     const { splices, untallied, eol } = splicesOf(draft, tallier(only, tally));
     this.tallies.push(tally, draft.marks?.tally ?? {});
     const isFirst = this.#drafts++ === 0 && this.#last?.type !== 'format';
-    this.inPlace = isFirst && keepsLines(draft, splices) && draft.names.isComplete ? draft : undefined;
+    this.inPlace = isFirst && keepsLines(draft, splices) && !draft.names.isNarrowed ? draft : undefined;
     this.#content = source.spliceInPieces(splices, eol);
     if (this.#content.is(source.original)) return this.#content;
 
@@ -211,7 +218,7 @@ export class Editor {
     texts.fresh += texts.fresh && fresh ? eol + fresh : fresh;
     this.touchedLocalhost ||=
       this.#options.guard === true &&
-      (draft.marks !== undefined || [old, fresh].some((text) => /localhost/i.test(text)));
+      ((draft.marks !== undefined && !draft.marks.name) || [old, fresh].some((text) => /localhost/i.test(text)));
     const warnings = [...generatorWarnings(source, outline), ...trespassWarnings(draft, splices)];
     if (heading) warnings.push(headingWarning(source, heading));
     for (const warning of warnings) {

@@ -7,8 +7,8 @@ import type { Line } from '../syntax/line.ts';
 const NONE: readonly Line[] = [];
 
 export class NameIndex {
-  /** Whether `linesOf` still gives every line of every name. */
-  isComplete = true;
+  /** Set by a caller after which `linesOf` may lack lines that bear on a warning. */
+  isNarrowed = false;
   private readonly reader: Reader;
   /** The line of each name that is new to the file and has not been asked about since. That is most of a large batch. */
   private readonly newLines: Line[] = [];
@@ -32,7 +32,6 @@ export class NameIndex {
 
   /** Makes these the name's lines, for a caller that keeps track of the others. */
   show(key: string, lines: readonly Line[]): void {
-    this.isComplete = false;
     this.byName.set(key, lines);
   }
 

@@ -21,13 +21,16 @@ export function isMarkable(source: Source, cursor: Cursor): boolean {
 /** Plain entries of the source that go, or that are switched, at one bit each. A line that is loaded takes its mark over. */
 export class Marks {
   readonly action: 'remove' | 'switch';
+  /** The key of the one name that all marked lines have, if it is known that they have no other. */
+  readonly name: string | undefined;
   /** The names on the marked lines, by what happens to them. */
   readonly tally = { removed: 0, enabled: 0, disabled: 0 };
   private readonly source: Source;
   /** A bit for each offset. Pages that are never touched take no memory. */
   private readonly bits: Int32Array;
 
-  constructor(source: Source, action: 'remove' | 'switch') {
+  constructor(source: Source, action: 'remove' | 'switch', name?: string) {
+    this.name = name;
     this.source = source;
     this.action = action;
     this.bits = new Int32Array((source.end >>> 5) + 1);

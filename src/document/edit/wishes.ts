@@ -17,6 +17,8 @@ export interface Wish {
   intent: Intent;
 }
 
+// A name that was switched on at thousands of addresses loses at all but one.
+export const MAX_SHADOWED_ADDRESSES = 10;
 export const MUSL_LINE_BYTES = 511;
 const IPV4_MAPPED = '0:0:0:0:0:ffff:';
 export const TWINS: Record<string, string> = { '127.0.0.1': '0:0:0:0:0:0:0:1', '0.0.0.0': '0:0:0:0:0:0:0:0' };
@@ -24,6 +26,8 @@ export const TWINS: Record<string, string> = { '127.0.0.1': '0:0:0:0:0:0:0:1', '
 export class Wishes {
   /** By a name's key, then by address. */
   readonly wanted = new Map<string, Map<string, Wish>>();
+  /** More addresses that a name is wanted at, which are sure to lose to an earlier line, and are only counted. */
+  readonly losing = new Map<string, Set<string>>();
   /** The addresses that a name should lose, but still has. */
   readonly unwanted = new Map<string, Set<string>>();
 

@@ -54,6 +54,7 @@ export class Crowds {
   private gather(key: string): Crowd | undefined {
     const lines = this.names.linesOf(key);
     if (lines.length < MANY_LINES) return undefined;
+    this.names.isNarrowed = true;
     const byAddress = new Map<string, Line[]>();
     const rivals = new Map<number, Line>();
     for (const line of lines) {

@@ -40,9 +40,13 @@ export class Finder {
     this.budget = isFew ? Math.max(source.end, COST_OF_A_PATTERN / 2) * SEARCHES_BEFORE_INDEX : 0;
   }
 
-  /** The start of the first such line between two line boundaries, or -1. */
-  nextWithName(key: string, from: number, to: number): number {
+  /**
+   * The start of the first such line between two line boundaries, or -1. A script that appends leaves a name on line
+   * after line, so with `isRun`, which says that the two lines above have it, the next is given without a search.
+   */
+  nextWithName(key: string, from: number, to: number, isRun = false): number {
     if (from >= to) return -1;
+    if (isRun) return from;
     if (this.budget <= 0) return this.lookUp(key, from, to);
     if (this.sampler) return this.sample(this.sampler, key, from, to);
     return this.search(

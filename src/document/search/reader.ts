@@ -34,10 +34,9 @@ export class Reader {
       const line = this.lineAt(start);
       const end = line?.end ?? this.source.lineEnd(start);
       const hasName = line?.has(key) === true;
-      // A script that appends leaves a name on line after line, and those need no search.
-      const isRun = hasName && end < to && lines[lines.length - 1]?.end === start;
+      const isRun = hasName && lines[lines.length - 1]?.end === start;
       if (hasName) lines.push(line);
-      start = isRun ? end : this.finder.nextWithName(key, end, to);
+      start = this.finder.nextWithName(key, end, to, isRun);
     }
     return lines;
   }
