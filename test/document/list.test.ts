@@ -4,6 +4,7 @@ import { PLAIN, toLayout } from '../../src/document/blocks/layout.ts';
 import { applyBatch } from '../../src/document/edit/batch.ts';
 import { checkEntry, recheck } from '../../src/document/edit/calls.ts';
 import { changesBetween } from '../../src/document/edit/changes.ts';
+import { withoutSharedLines } from '../../src/document/edit/shared-lines.ts';
 import { applyList } from '../../src/document/list/apply.ts';
 import { isStale, mergeSteps, unloadStep, Wanted } from '../../src/document/list/steps.ts';
 import { entriesOf, hostsLine } from '../../src/document/list/text.ts';
@@ -290,4 +291,32 @@ test('the changes of a large text are those of its one changed line', () => {
     { type: 'moved', name: 'r9999.test', ip: '10.0.0.0', enabled: true, from: '0.0.0.0' },
   ]);
   expect(changesBetween(text, text.replace(/^0/gm, '# 0')).counts).toMatchObject({ disabled: 20_000, added: 0 });
+});
+
+test('two texts lose the same lines when those that they share are left out', () => {
+  const lines = fc.array(fc.constantFrom('a\n', 'ab\n', 'b\n', 'b\r\n', '\n', 'c\n', 'd\n'), {
+    maxLength: 30,
+    size: 'max',
+  });
+  const text = fc.tuple(lines, fc.constantFrom('', 'a', 'a\r')).map(([all, last]) => Buffer.from(all.join('') + last));
+  const split = (bytes) => bytes.toString().split(/(?<=\n)/);
+  const sorted = (...texts) => texts.flatMap(split).filter(Boolean).sort();
+  fc.assert(
+    fc.property(text, text, (old, fresh) => {
+      const [gone, come] = withoutSharedLines(old, fresh);
+      expect(sorted(old, come)).toEqual(sorted(fresh, gone));
+    }),
+    { ...RUNS, numRuns: 2000 },
+  );
+  expect(withoutSharedLines(Buffer.from('a\nb\nc\nd\n'), Buffer.from('x\na\nc\ny\nd\n')).map(String)).toEqual([
+    'b\n',
+    'x\ny\n',
+  ]);
+});
+
+test('a refresh of a long list counts what went, came and moved', () => {
+  const old = textOf(run('0.0.0.0', numbered(0, 30_000)));
+  const changed = old.replace(/ r(\d+00)\./g, ' s$1.').replace('0.0.0.0 r5.test\n', '');
+  const { counts } = changesBetween(old, `${changed}10.0.0.1 r5.test\n`);
+  expect(counts).toMatchObject({ removed: 299, added: 299, moved: 1 });
 });

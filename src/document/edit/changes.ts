@@ -2,6 +2,7 @@
 import { fromRaw } from '../syntax/encoding.ts';
 import { inlineComment } from '../syntax/grammar.ts';
 import { type Mapping, Pairing, withoutCommonLines } from './pairing.ts';
+import { withoutSharedLines } from './shared-lines.ts';
 
 /** What happened to a name. A rename is one name `removed` and one `added`. */
 export type ChangeType = 'added' | 'removed' | 'moved' | 'enabled' | 'disabled' | 'commented';
@@ -32,6 +33,7 @@ export interface Changes {
 
 export const MAX_LISTED = 20;
 const SAMPLE_BYTES = 2048;
+const LONG_TEXT = 256 * 1024;
 
 export function noChanges(): Changes {
   return { counts: { added: 0, removed: 0, moved: 0, enabled: 0, disabled: 0, commented: 0 }, first: [] };
@@ -53,6 +55,7 @@ export function changesBetween(oldText: string | Buffer, newText: string | Buffe
   let old = bytesOf(oldText);
   let pieces = typeof newText === 'string' || Buffer.isBuffer(newText) ? [bytesOf(newText)] : newText;
   if (pieces.length === 1) [old, ...pieces] = withoutCommonLines(old, pieces[0] as Buffer);
+  if (pieces.length === 1 && old.length > LONG_TEXT) [old, ...pieces] = withoutSharedLines(old, pieces[0] as Buffer);
   const pairing = new Pairing(old, pieces, MAX_LISTED);
   pairing.eachChange((type, before, after) => {
     if (changes.counts[type]++ >= MAX_LISTED) return;
