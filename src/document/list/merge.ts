@@ -2,7 +2,7 @@
 import { lineAbove, lineWithRoom } from '../edit/joining.ts';
 import type { CheckedEntry, ListEdit } from '../edit/operation.ts';
 import { hasRoom, startLine } from '../edit/placement.ts';
-import { Cursor } from '../syntax/cursor.ts';
+import { Cursor, cursorAt } from '../syntax/cursor.ts';
 import type { Line } from '../syntax/line.ts';
 import { Crowds } from './crowds.ts';
 import { Listing } from './listing.ts';
@@ -53,10 +53,8 @@ export function mergeList(run: Run, verdicts: Verdicts, list: ListEdit): void {
 }
 
 /** A string that is cut from a cursor's window keeps all of that alive, and a new cursor's is small. */
-function lastingEntryAt({ bytes, start }: Cursor): CheckedEntry {
-  const cursor = new Cursor(bytes, start);
-  cursor.next();
-  return entryAt(cursor);
+function lastingEntryAt(cursor: Cursor): CheckedEntry {
+  return entryAt(cursorAt(cursor.raw()));
 }
 
 /** Puts names that are not in doubt where `add` would. Nothing will ask for them, so they go into no index. */
