@@ -3,7 +3,9 @@ import fs from 'node:fs';
 import { type Command, Option } from 'commander';
 import { explain } from '../disk/explain.ts';
 import { Writer } from '../document/list/text.ts';
+import { NameSet } from '../document/search/name-set.ts';
 import { checkAddress } from '../document/syntax/address.ts';
+import { release } from '../document/syntax/release.ts';
 import { isUrl, shownUrl } from '../download/url.ts';
 import { HostsError, invalid } from '../errors.ts';
 import type { ListOptions, ReadList } from '../formats/list.ts';
@@ -94,19 +96,24 @@ async function fetchInput(url: string, maxMiB: number, timeout: number | undefin
   });
 }
 
-/** With `mayBeBlank`, an input with nothing in it is a list of no entries. */
-export async function readInputList(input: string, flags: InputFlags, mayBeBlank = false): Promise<ReadList> {
+export async function readInputList(
+  input: string,
+  flags: InputFlags,
+  options: Pick<ListOptions, 'mayBeBlank' | 'mayImplyTwins'>,
+): Promise<ReadList> {
   const { format, column: columns, ip, dual } = flags;
   if (ip !== undefined) checkAddress(ip);
   if (input === '-' && flags.except?.includes('-')) throw invalid('Only one of the input and --except can be -.');
-  const { namesOf } = await import('../formats/list.ts');
-  const except = new Set<string>();
+  const { addNames } = await import('../formats/list.ts');
+  const except = new NameSet();
   for (const allowlist of flags.except ?? []) {
     // Any address will do, since only the names count. A file may be empty for now, but an empty download has failed.
     const list = await readChecked(allowlist, flags, { ip: '192.0.2.0', mayBeBlank: !isUrl(allowlist) });
-    for (const name of namesOf(list)) except.add(name);
+    addNames(except, list);
+    release(list.text);
   }
-  const list = await readChecked(input, flags, { format, columns, ip, dual, except, mayBeBlank });
+  const list = await readChecked(input, flags, { format, columns, ip, dual, except, ...options });
+  except.release();
   const { notes } = list;
   if (flags.except) notes.push(`--except left out ${plural(list.excepted, 'name')}.`);
   if (!flags.quiet) for (const text of notes) note(text);

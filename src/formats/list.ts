@@ -3,6 +3,7 @@ import { checkEntry } from '../document/edit/calls.ts';
 import type { CheckedEntry } from '../document/edit/operation.ts';
 import { type List, ListBuilder, type Shaping } from '../document/list/builder.ts';
 import { isPlainEntry, isPlainText } from '../document/list/text.ts';
+import type { NameSet } from '../document/search/name-set.ts';
 import { checkAddress } from '../document/syntax/address.ts';
 import { Cursor, LF } from '../document/syntax/cursor.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
@@ -147,11 +148,10 @@ function addLines(
   return bare;
 }
 
-/** The keys of the names in an allowlist, which holds bare names or entries. */
-export function namesOf({ text, system }: List): Set<string> {
-  const names = new Set(system.flatMap((entry) => entry.names.map((name) => name.toLowerCase())));
+/** Adds the names of an allowlist, which holds bare names or entries. */
+export function addNames(names: NameSet, { text, system }: List): void {
+  for (const name of system.flatMap((entry) => entry.names)) names.add(name);
   for (const cursor = new Cursor(text); cursor.next(); ) {
-    for (let index = 0; cursor.enabled && index < cursor.count; index++) names.add(cursor.name(index).toLowerCase());
+    for (let index = 0; cursor.enabled && index < cursor.count; index++) names.add(cursor.name(index));
   }
-  return names;
 }

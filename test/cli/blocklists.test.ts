@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { PLAIN, toLayout } from '../../src/document/blocks/layout.ts';
 import { applyList } from '../../src/document/list/apply.ts';
+import { NameSet } from '../../src/document/search/name-set.ts';
 import { readList } from '../../src/formats/list.ts';
 import { hostwright } from '../support/processes.ts';
 import { LOCALHOST as L, scratchFile, textOf } from '../support/scratch.ts';
@@ -83,7 +84,12 @@ test.for([
     { dual: true },
     '0.0.0.0 a.test b.test\n:: b.test\n::0 A.test\n',
   ],
-  ['an allowlist', '0.0.0.0 A.test x.a.test\n0.0.0.0 a.test.\n', { except: new Set(['a.test']) }, '0.0.0.0 x.a.test\n'],
+  [
+    'an allowlist',
+    '0.0.0.0 A.test x.a.test\n0.0.0.0 a.test.\n',
+    { except: new NameSet().add('a.test') },
+    '0.0.0.0 x.a.test\n',
+  ],
   ['invisible characters', '\u200b10.0.0.5 \u2060nas\xad.test\u200d\n\u200b\n\u200b# x\n', {}, '10.0.0.5 nas.test\n'],
 ])('reads %s', ([, input, options, text]) => {
   const list = readList(Buffer.from(input), options);

@@ -6,95 +6,26 @@ import { checkEntry, recheck } from '../../src/document/edit/calls.ts';
 import { changesBetween } from '../../src/document/edit/changes.ts';
 import { withoutSharedLines } from '../../src/document/edit/shared-lines.ts';
 import { applyList } from '../../src/document/list/apply.ts';
-import { isStale, mergeSteps, unloadStep, Wanted } from '../../src/document/list/steps.ts';
-import { entriesOf, hostsLine } from '../../src/document/list/text.ts';
+import { entriesOf } from '../../src/document/list/text.ts';
 import { Cursor, hashName } from '../../src/document/syntax/cursor.ts';
 import { parseLine } from '../../src/document/syntax/grammar.ts';
 import { isValidName } from '../../src/document/syntax/name.ts';
 import { readList } from '../../src/formats/list.ts';
 import { readRows } from '../../src/formats/read.ts';
-import { HostsDocument } from '../../src/hosts/document.ts';
+import {
+  entries,
+  entry,
+  file,
+  numbered,
+  often,
+  operationsOf,
+  outcome,
+  RUNS,
+  run,
+  saved,
+  textOf,
+} from '../support/lists.ts';
 import { needs } from '../support/needs.ts';
-
-const RUNS = { seed: 15, numRuns: process.env.HOSTWRIGHT_TEST_ALL ? 500 : 40 };
-const often = (value, ...rare) =>
-  fc.oneof({ weight: 6, arbitrary: fc.constant(value) }, { weight: 1, arbitrary: fc.constantFrom(...rare) });
-
-const ip = often('0.0.0.0', '::', '::0', '127.0.0.1', '10.0.0.1', 'fd00::1', 'fe80::1%lo0');
-const name = fc.oneof(
-  { weight: 8, arbitrary: fc.nat(25).map((n) => `n${n}.test`) },
-  { weight: 1, arbitrary: fc.constantFrom('N1.test', 'box', 'localhost', 'many.test', 'the') },
-);
-const entry = fc.record({
-  ip,
-  names: fc.oneof({ weight: 6, arbitrary: name.map((one) => [one]) }, fc.array(name, { minLength: 2, maxLength: 11 })),
-  enabled: often(true, false),
-  comment: often(undefined, 'ads', 'café'),
-});
-const run = (ip, names, comment?) => names.map((name) => ({ ip, names: [name], enabled: true, comment }));
-const numbered = (from, length) => Array.from({ length }, (_, n) => `r${from + n}.test`);
-const entries = fc.oneof(
-  { weight: 20, arbitrary: entry.map((one) => [one]) },
-  {
-    weight: 4,
-    arbitrary: fc
-      .tuple(ip, fc.nat(30), often(40, 300, 2400), often(undefined, 'tag'))
-      .map(([address, from, length, comment]) => run(address, numbered(from, length), comment)),
-  },
-  fc
-    .tuple(fc.nat(20), often(true, false))
-    .map(([from, enabled]) =>
-      Array.from({ length: 16 }, (_, n) => ({ ip: `10.0.0.${from + n}`, names: ['many.test'], enabled })),
-    ),
-);
-const textOf = (list) => list.map(hostsLine).join('');
-const piece = fc.oneof(
-  { weight: 5, arbitrary: entries.map(textOf) },
-  entry.map((one) => `  ${hostsLine(one)}`),
-  entry.map((one) => hostsLine(one).replace(' ', '\t')),
-  fc.constantFrom('\n', '# note\n', 'nonsense\n'),
-);
-const pieces = fc.array(piece, { maxLength: 5 }).map((all) => all.join(''));
-const block = (title) =>
-  fc.tuple(pieces, often('whole', 'open', 'none', 'none')).map(([body, kind]) => {
-    return kind === 'none' ? '' : `\n# ${title}\n${body}${kind === 'whole' ? `# end ${title}\n` : ''}`;
-  });
-const saved = often(
-  (text) => Buffer.from(text),
-  (text) => Buffer.from(text.replaceAll('\n', '\r\n')),
-  (text) => Buffer.from(text.replaceAll('\n', '\r')),
-  (text) => Buffer.from(text.trimEnd()),
-  (text) => Buffer.from(`\ufeff${text}`),
-  (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
-);
-const file = fc
-  .tuple(saved, pieces, block('ads'), block('synced'), pieces)
-  .map(([save, ...parts]) => save(parts.join('')));
-
-/** The list as ordinary operations. */
-function operationsOf(bytes, header, list, manner) {
-  if (manner.mode === 'replace') return [{ type: 'replace', entries: list, notes: [] }];
-  if (manner.mode === 'unload') return list.map((one) => unloadStep(one, manner));
-  const wanted = new Wanted();
-  for (const one of list) wanted.add(one);
-  const stale = HostsDocument.parse(bytes)
-    .entries()
-    .filter(({ enabled }) => enabled)
-    .map(({ ip, names }) => ({ type: 'remove', ip, names: names.filter((one) => isStale(one, ip, wanted, manner)) }));
-  // A removal that finds a line outside the block would warn of it.
-  if (header && stale.some(({ names }) => names.length > 0)) return undefined;
-  return [...stale, ...list.flatMap((one) => mergeSteps(one, wanted, manner))];
-}
-
-function outcome(work) {
-  try {
-    const { bytes, changes, warnings } = work();
-    return { file: bytes.toString('latin1'), changes, warnings };
-  } catch (error) {
-    if (!error.code) throw error;
-    return error.message;
-  }
-}
 
 test.for(['merge', 'append', 'replace', 'unload'])(
   'a list in bytes does what its operations do: %s',
@@ -108,7 +39,7 @@ test.for(['merge', 'append', 'replace', 'unload'])(
         const edit = { type: 'list', mode, text: Buffer.from(textOf(list)), system: [], force };
         const operations = operationsOf(bytes, header, list, edit);
         fc.pre(operations !== undefined);
-        expect(outcome(() => applyList(bytes, layout, edit, options))).toEqual(
+        expect(outcome(() => applyList(bytes, layout, edit, options, Infinity))).toEqual(
           outcome(() => applyBatch(bytes, layout, operations, options)),
         );
       }),
@@ -145,7 +76,7 @@ test('an inventory whose addresses recur is laid out as its operations do', () =
       (bytes, list, header, namesPerLine) => {
         const layout = toLayout({ header, footer: header !== undefined, namesPerLine });
         const edit = { type: 'list', mode: 'append', text: Buffer.from(textOf(list)), system: [], force: false };
-        expect(outcome(() => applyList(bytes, layout, edit))).toEqual(
+        expect(outcome(() => applyList(bytes, layout, edit, {}, Infinity))).toEqual(
           outcome(() => applyBatch(bytes, layout, operationsOf(bytes, header, list, edit))),
         );
       },
@@ -173,37 +104,6 @@ test('a list that would make the file too large to read again is refused', (cont
   const file = Buffer.alloc(512 * 2 ** 20 - 8, 'x').fill('\n', 100, 101);
   const edit = { type: 'list', mode: 'replace', text: Buffer.from('0.0.0.0 a.test\n'), system: [], force: false };
   expect(() => applyList(file, toLayout({ header: 'ads' }), edit)).toThrow('That would make the file 513 MiB');
-});
-
-test.for([undefined, 'ads'])('thousands of names move or are enabled as their operations do: block %s', (header) => {
-  // Most lines are of the first three kinds, which are rewritten where they stand.
-  const plain = [(a) => `127.0.0.1\t${a} # mine`, (a) => `# 0.0.0.0 ${a}`, (a, b) => `10.0.0.1 ${a} ${b}`];
-  const odd = [
-    (a) => `127.0.0.1 ${a} other.${a}`,
-    (a) => `127.0.0.1 ${a}\n10.0.0.2 ${a}`,
-    (a) => `# 0.0.0.0 ${a}\n0.0.0.0 ${a}`,
-    (a) => `# 10.0.0.3 ${a}`,
-    (a) => `0.0.0.0 ${a}`,
-    (a) => `# :: ${a}\n# 0.0.0.0 ${a}`,
-  ];
-  const lines = Array.from({ length: 4500 }, (_, n) =>
-    (n % 50 === 0 ? odd[(n / 50) % odd.length] : plain[n % 3])(`r${n}.test`, `r${n + 4500}.test`),
-  ).join('\n');
-  const bytes = Buffer.from(`127.0.0.1 localhost\n${header ? `\n# ads\n${lines}\n# end ads` : lines}\n`);
-  const list = [...run('0.0.0.0', numbered(0, 8000)), ...run('10.9.9.9', numbered(8000, 1000))];
-  const layout = toLayout({ header, footer: header !== undefined });
-  const edit = { type: 'list', mode: 'merge', text: Buffer.from(textOf(list)), system: [], force: false };
-  const meaning = ({ bytes, changes, warnings }) => ({
-    mappings: entriesOf(bytes)
-      .flatMap(({ names, ...rest }) => names.map((name) => hostsLine({ ...rest, names: [name] })))
-      .sort(),
-    counts: changes.counts,
-    warnings,
-  });
-  const applied = applyList(bytes, layout, edit);
-  expect(meaning(applied)).toEqual(meaning(applyBatch(bytes, layout, operationsOf(bytes, header, list, edit))));
-  expect(applied.bytes.includes('0.0.0.0\tr3003.test # mine\n0.0.0.0 r3004.test\n')).toBe(true);
-  expect(applied.skipped).toEqual([]);
 });
 
 test('a list that enables a name at many addresses warns of all that lose', () => {

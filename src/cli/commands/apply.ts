@@ -37,7 +37,8 @@ async function apply(input: string, flags: Flags): Promise<void> {
   if (replace && flags.block === undefined)
     throw invalid('--replace needs --block, so that the rest of the file stays.');
   if (replace && append) throw invalid('Give --replace or --append, not both.');
-  const { text, system, count, commentedOut, looksFailed } = await readInputList(input, flags, replace && force);
+  const options = { mayBeBlank: replace && force, mayImplyTwins: !replace };
+  const { text, impliesTwins, system, count, commentedOut, looksFailed } = await readInputList(input, flags, options);
   // A list whose maker has failed still has its heading, and in that its own localhost.
   const isHeading = count > 0 && isUrl(input) && isAllStock(text);
   if (replace && (looksFailed || isHeading) && !force) {
@@ -49,7 +50,7 @@ async function apply(input: string, flags: Flags): Promise<void> {
   }
 
   const mode = replace ? 'replace' : append ? 'append' : 'merge';
-  const queue = (hosts: Hosts): void => queueList(hosts, { type: 'list', mode, text, system, force });
+  const queue = (hosts: Hosts): void => queueList(hosts, { type: 'list', mode, text, impliesTwins, system, force });
   const entries = plural(count, 'entry', 'entries');
   const { skipped } = await commit(flags, queue, ({ changed, changes }) => {
     if (!changed) return `Already applied: ${entries}`;

@@ -21,8 +21,9 @@ export function defineUnload(program: Command): void {
 
 async function unload(input: string, flags: Flags): Promise<void> {
   const { force = false } = flags;
-  const { text, stockName } = await readInputList(input, flags);
-  const queue = (hosts: Hosts): void => queueList(hosts, { type: 'list', mode: 'unload', text, system: [], force });
+  const { text, impliesTwins, stockName } = await readInputList(input, flags, { mayImplyTwins: true });
+  const queue = (hosts: Hosts): void =>
+    queueList(hosts, { type: 'list', mode: 'unload', text, impliesTwins, system: [], force });
   await commit(flags, queue, ({ changes }) => [
     `Took out ${plural(changes.counts.removed, 'entry', 'entries')}`,
     ...describeChanges(changes),

@@ -26,8 +26,8 @@ export function encodingWarnings(source: Source): Warning[] {
 /** A change at the top of the file may bring any entry behind the byte-order mark, asked for or not. */
 export function markWarnings(before: Source, after: Pieces): Warning[] {
   if (!followsByteOrderMark(before, before.start)) return [];
-  const firstLine = (bytes: Buffer): string => /^.*/.exec(bytes.toString('latin1', before.start, TOP_BYTES))?.[0] ?? '';
-  if (firstLine(after.bytes) === firstLine(before.bytes) || !parseLine(firstLine(after.bytes))?.enabled) return [];
+  const [old, fresh = ''] = [before, after].map((file) => /^.*/.exec(file.raw(before.start, TOP_BYTES))?.[0]);
+  if (fresh === old || !parseLine(fresh)?.enabled) return [];
   const message = 'Line 1 follows a byte-order mark, so resolvers skip it. Save the file without one.';
   return [{ code: 'line-skipped', message, line: 1 }];
 }

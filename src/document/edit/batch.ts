@@ -81,19 +81,20 @@ function changesOf({ texts: { old, fresh }, appended }: Editor): Changes {
   return old === '' && appended !== undefined ? changesOfAdding(fresh, appended) : changesBetween(old, fresh);
 }
 
-/** Judges the finished file. Throws `ERR_TOO_LARGE` and the guard's errors. */
+/** Judges the finished file, of which `excerpt` has all lines that matter. Throws `ERR_TOO_LARGE` and the guard's errors. */
 export function warningsOf(
   editor: Editor,
   source: Source,
   after: Pieces,
   edits: readonly Edit[],
   options: BatchOptions,
+  excerpt = after,
 ): Warning[] {
   assertFits(after.length);
   const warnings = encodingWarnings(source);
-  const unmet = unmetWishes(editor.inPlace ?? after, editor.wishes, edits);
+  const unmet = unmetWishes(editor.inPlace ?? excerpt, editor.wishes, edits);
   if (!after.is(source.original)) {
-    if (options.guard && editor.touchedLocalhost) guardLocalhost(source, after.bytes);
+    if (options.guard && editor.touchedLocalhost) guardLocalhost(source, excerpt.bytes);
     warnings.push(...editor.warnings);
     if (!unmet.some(({ line }) => line === 1)) warnings.push(...markWarnings(source, after));
   }

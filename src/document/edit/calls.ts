@@ -170,7 +170,7 @@ export function recheck(layout: Layout, given: Operation): Edit | ListEdit {
 const LIST_MODES: readonly ListEdit['mode'][] = ['merge', 'append', 'replace', 'unload'];
 
 /** Each line is checked and written anew. */
-function recheckList({ mode, text, system, force }: ListEdit): ListEdit {
+function recheckList({ mode, text, impliesTwins, system, force }: ListEdit): ListEdit {
   if (!LIST_MODES.includes(mode) || !(text instanceof Uint8Array) || !Array.isArray(system)) {
     throw invalid('The request holds a malformed list.');
   }
@@ -179,7 +179,14 @@ function recheckList({ mode, text, system, force }: ListEdit): ListEdit {
     if (isPlainEntry(cursor)) writer.plainEntry(cursor);
     else writer.entry(checkEntry(entryAt(cursor)));
   }
-  return { type: 'list', mode, text: writer.bytes(), system: system.map(checkEntry), force: force === true };
+  return {
+    type: 'list',
+    mode,
+    text: writer.bytes(),
+    impliesTwins: impliesTwins === true,
+    system: system.map(checkEntry),
+    force: force === true,
+  };
 }
 
 /** Other keys are ignored, so that entries read from a file can be written to another. */

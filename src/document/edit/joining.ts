@@ -1,4 +1,5 @@
 // Finds the line that a new name joins, or stands below.
+import { MAX_LINE_BYTES } from '../blocks/layout.ts';
 import type { Line } from '../syntax/line.ts';
 import type { Draft } from './draft.ts';
 import type { AddressLines } from './indexes.ts';
@@ -33,10 +34,19 @@ function nextCandidate(draft: Draft, known: AddressLines): Line | undefined {
     // With no header, a closed block is passed in one step: it may be a blocklist with this very address.
     const closed = start === -1 || outline.own ? undefined : outline.at(start);
     known.offset = start === -1 ? end : (closed?.end ?? source.lineEnd(start));
-    const line = start === -1 || closed ? undefined : draft.lineAt(start);
+    const line = start === -1 || closed || isTaken(draft, start) ? undefined : draft.lineAt(start);
     if (line) return line;
   }
   return known.passed < known.arrived.length ? known.arrived[known.passed++] : undefined;
+}
+
+/** Whether a line that has not been loaded plainly takes no name. A list may have left a million of those. */
+function isTaken({ source, loaded, marks, layout }: Draft, start: number): boolean {
+  if (marks || loaded.has(start)) return false;
+  const cursor = source.cursor(start);
+  cursor.next();
+  const { count, end, enabled, commentAt } = cursor;
+  return !enabled || commentAt !== -1 || count >= layout.namesPerLine || end - start > MAX_LINE_BYTES;
 }
 
 /** The entry directly above a draft's next new line. */

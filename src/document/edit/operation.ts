@@ -120,6 +120,8 @@ export interface ListEdit {
   mode: 'merge' | 'append' | 'replace' | 'unload';
   /** Checked entries as UTF-8, one on a line. */
   text: Uint8Array;
+  /** Whether each entry for 0.0.0.0 also stands for one for `::`. */
+  impliesTwins?: boolean | undefined;
   /** Checked comment lines for the top of a block that is replaced. */
   notes?: readonly string[] | undefined;
   /** A blocklist's own system lines, for a file that lacks them. */

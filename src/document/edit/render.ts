@@ -104,7 +104,8 @@ export function textOf(lines: readonly Line[], eol: string): string {
   return parts.length === 0 ? '' : parts.join(eol) + eol;
 }
 
-function spliceFor(source: Source, line: Line, eol: string): Splice | undefined {
+/** `undefined` if a line of the source is as it was. */
+export function spliceFor(source: Source, line: Line, eol: string): Splice | undefined {
   const { start, end } = line;
   const below = line.below ? textOf(line.below.toReversed(), eol) : '';
   if (line.gone) return { start, end, text: below };

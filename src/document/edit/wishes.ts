@@ -3,6 +3,7 @@
 
 import { WINDOWS_NAMES_PER_LINE } from '../blocks/layout.ts';
 import { familyOf, isLoopback } from '../syntax/address.ts';
+import { type Cursor, SPACE } from '../syntax/cursor.ts';
 import type { Line } from '../syntax/line.ts';
 import { nameKey } from '../syntax/name.ts';
 import type { Source } from '../syntax/source.ts';
@@ -37,13 +38,17 @@ export class Wishes {
       line.address === address
         ? whySkipped(source, line, wish.name) !== undefined
         : familyOf(line.address) === familyOf(address) || outranks(line.address, address, wish.intent);
-    if (!address.includes('%') && !lines.some((line) => line.enabled && isDoubt(line))) return;
+    if (address.includes('%') || lines.some((line) => line.enabled && isDoubt(line))) this.doubt(address, wish);
+  }
+
+  /** As `want`, for a caller that has found a reason to doubt. */
+  doubt(address: string, wish: Wish): void {
     const key = nameKey(wish.name);
     const wishes = this.wanted.get(key) ?? new Map<string, Wish>();
     if (wishes.get(address)?.intent !== 'moved') this.wanted.set(key, wishes.set(address, wish));
   }
 
-  regret(key: string, line: Line): void {
+  regret(key: string, line: Pick<Line, 'enabled' | 'address'>): void {
     if (line.enabled) this.unwanted.set(key, (this.unwanted.get(key) ?? new Set<string>()).add(line.address));
   }
 }
@@ -61,6 +66,17 @@ export function outranks(other: string, address: string, intent: Intent): boolea
   if (intent === 'also' || TWINS[other] === address || TWINS[address] === other) return false;
   // Two real addresses are most likely one machine, unless the name has just left that machine.
   return intent === 'moved' || isLocal(other) || isLocal(address);
+}
+
+/** Whether `whySkipped` would find no fault with a name of the cursor's line, leaving aside its spelling and a zone. */
+export function isSurelyRead(source: Source, { bytes, start, end }: Cursor, index: number): boolean {
+  return (
+    (bytes[start] as number) > SPACE &&
+    index < WINDOWS_NAMES_PER_LINE &&
+    end - start < MUSL_LINE_BYTES &&
+    bytes[end - 1] === source.newline &&
+    !followsByteOrderMark(source, start)
+  );
 }
 
 /** Completes "Line N …", if some resolver would not find the name there. */

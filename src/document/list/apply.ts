@@ -1,80 +1,92 @@
 // A whole list as one operation. It gives what the operations of `steps.ts`, or one `replace`, would give.
 import type { Layout } from '../blocks/layout.ts';
 import { isLocalhost } from '../check/localhost.ts';
-import { type BatchOptions, type Edited, Editor, editedTo, warningsOf } from '../edit/batch.ts';
-import { changesBetween, noChanges } from '../edit/changes.ts';
-import type { CheckedEntry, Edit, ListEdit, Replace } from '../edit/operation.ts';
+import { type BatchOptions, type Edited, Editor, editedTo } from '../edit/batch.ts';
+import { type Changes, changesBetween, noChanges } from '../edit/changes.ts';
+import type { CheckedEntry, ListEdit, Replace } from '../edit/operation.ts';
 import { addTally } from '../edit/tally.ts';
 import { checkedKey, familyOf } from '../syntax/address.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import { asBuffer } from '../syntax/encoding.ts';
 import { Pieces } from '../syntax/pieces.ts';
 import { Source } from '../syntax/source.ts';
-import { MANY_DOUBTS, rewriteInPlace } from './in-place.ts';
-import { Listing } from './listing.ts';
+import { mergeInBulk } from './bulk/merge.ts';
+import { unloadList } from './bulk/unload.ts';
+import { withTwins } from './dual.ts';
+import { judge } from './judge.ts';
 import { mergeList, surveyed } from './merge.ts';
 import { unpack } from './packed.ts';
 import { replaceWithList } from './replace.ts';
 import { Run } from './run.ts';
 import { isStockMapping } from './stock.ts';
 import { entriesOf, hostsLine } from './text.ts';
-import { thin, unloadMarked } from './unload.ts';
 
-const NO_EDIT: Edit = { type: 'remove', ip: '*', names: [], disabled: false };
+/** With no more names in doubt than this, their operations take little time and memory. */
+const MANY_DOUBTS = 4096;
 
-/** Throws as `applyBatch` does. */
-export function applyList(original: Buffer, layout: Layout, list: ListEdit, options: BatchOptions = {}): Edited {
+/** Past `limit` names in doubt, the work is done in bulk. Throws as `applyBatch` does. */
+export function applyList(
+  original: Buffer,
+  layout: Layout,
+  list: ListEdit,
+  options: BatchOptions = {},
+  limit = MANY_DOUBTS,
+): Edited {
   const source = new Source(original);
-  const text = asBuffer(list.text);
   const { listed } = options;
   const replaced = listed?.text.length ? [asReplace(listed)] : options.replaced;
-  const begin = (file: Source, first: Edit): Run => {
-    const editor = new Editor(file, layout, { ...options, replaced });
-    return new Run(editor, editor.draftFor(first));
-  };
-  let run = begin(source, list.mode === 'replace' ? asReplace(list) : NO_EDIT);
-  /** Changes that were made in the bytes, before the draft. */
-  const early = { removed: 0, moved: 0, enabled: 0 };
-  // Each in a function of its own, so that its tables are garbage before the new file is put together.
-  const unload = (): void => {
-    const listing = new Listing(text);
-    const thinned = thin(run.draft, listing);
-    early.removed = thinned.removed;
-    if (early.removed > 0) run = begin(new Source(thinned.bytes), NO_EDIT);
-    unloadMarked(run, listing, list);
-  };
-  const merge = (whole: Buffer): void => {
-    let verdicts = surveyed(run, whole);
-    if (list.mode === 'merge' && verdicts.doubts > MANY_DOUBTS && run.canPack) {
-      const { bytes, moved, enabled } = rewriteInPlace(run.draft, whole);
-      [early.moved, early.enabled] = [moved, enabled];
-      if (moved + enabled > 0) {
-        run = begin(new Source(bytes), NO_EDIT).following(run);
-        verdicts = surveyed(run, whole);
-      }
-    }
-    mergeList(run, verdicts, list);
-  };
-  let body: Buffer | undefined;
-  if (list.mode === 'unload') unload();
-  else {
-    const system = systemLinesFor(run, list).map(hostsLine).join('');
-    const whole = system === '' ? text : Buffer.concat([Buffer.from(system), text]);
-    if (list.mode === 'replace') body = replaceWithList(run, whole, list, listed);
-    else merge(whole);
+  if (list.impliesTwins && (source.utf16 || list.mode === 'replace')) {
+    return applyList(
+      original,
+      layout,
+      { ...list, text: withTwins(asBuffer(list.text)), impliesTwins: false },
+      options,
+      limit,
+    );
   }
+  const editorFor = (file: Source): Editor => new Editor(file, layout, { ...options, replaced });
+  const run = new Run(source, editorFor, list.mode === 'replace' ? asReplace(list) : undefined);
+  const first = run.draft;
+  const countChanges = carryOut(run, list, run.canPack ? limit : Infinity, listed);
 
-  const { editor, draft, packed, eol, edits, skipped } = run;
-  const oldBody = draft.source.bytes.subarray(draft.outline.own?.bodyStart ?? 0, draft.outline.own?.bodyEnd ?? 0);
+  const { editor, packed, eol, skipped } = run;
   const finished = editor.finish();
-  const after = joined(packed.length > 0 ? unpack(finished.bytes, packed, eol) : finished.parts, original);
-  const warnings = warningsOf(editor, source, after, edits, options);
-  if (after.is(original)) return editedTo(after, { changes: noChanges(), skipped, warnings });
-  const changes = body
-    ? changesBetween(fromFirstEntry(oldBody), body)
-    : changesBetween(editor.texts.old, unpack(Buffer.from(editor.texts.fresh, 'latin1'), packed, eol));
-  for (const tally of [early, ...editor.tallies]) addTally(changes, tally);
+  const after = joined(packed.length > 0 ? unpack(finished, packed, eol) : finished.parts, original);
+  const warnings = judge(run, first, source, after, options);
+  const changes = after.is(original) ? noChanges() : (countChanges?.(after) ?? changesOfDraft(run));
   return editedTo(after, { changes, skipped, warnings });
+}
+
+/** Returns what counts the changes, unless the draft can. */
+function carryOut(
+  run: Run,
+  list: ListEdit,
+  limit: number,
+  earlier?: ListEdit,
+): ((after: Pieces) => Changes) | undefined {
+  const own = asBuffer(list.text);
+  if (list.mode === 'unload') {
+    unloadList(run, own, list);
+    return undefined;
+  }
+  const system = systemLinesFor(run, list).map(hostsLine).join('');
+  const text = system === '' ? own : Buffer.concat([Buffer.from(system), own]);
+  if (list.mode === 'replace') {
+    const { source, outline } = run.draft;
+    const old = source.bytes.subarray(outline.own?.bodyStart ?? 0, outline.own?.bodyEnd ?? 0);
+    const body = replaceWithList(run, text, list, limit, earlier);
+    return body && (() => changesBetween(fromFirstEntry(old), body));
+  }
+  const verdicts = list.impliesTwins ? undefined : surveyed(run, text, limit);
+  if (!verdicts) return mergeInBulk(run, text, list);
+  mergeList(run, verdicts, list);
+  return undefined;
+}
+
+function changesOfDraft({ editor: { texts, tallies }, packed, eol }: Run): Changes {
+  const changes = changesBetween(texts.old, unpack(new Pieces([Buffer.from(texts.fresh, 'latin1')]), packed, eol));
+  for (const tally of tallies) addTally(changes, tally);
+  return changes;
 }
 
 /** Only a block that has lost a marker line is compared with the entries. */

@@ -1,24 +1,31 @@
 // Gathers checked entries into a list, and applies the rules for blocklists.
 import { isLocalhost } from '../check/localhost.ts';
 import type { CheckedEntry } from '../edit/operation.ts';
-import { NameTable } from '../search/name-table.ts';
+import type { NameSet } from '../search/name-set.ts';
 import { checkedKey } from '../syntax/address.ts';
 import { Cursor } from '../syntax/cursor.ts';
-import { withoutFinalDot } from '../syntax/name.ts';
 import { release } from '../syntax/release.ts';
-import { Census, hasStockName, isStockMapping, isSystemMapping, NOWHERE, NOWHERE_6 } from './stock.ts';
+import { pairFamilies } from './dual.ts';
+import { Census, hasStockName, isStockMapping, isSystemMapping, NOWHERE } from './stock.ts';
 import { entryAt, Writer } from './text.ts';
+
+// The twins of a shorter list cost no memory to speak of.
+const LONG_LIST = 1024 * 1024;
 
 export interface Shaping {
   /** Gives each name at 0.0.0.0 the address `::` too. */
   dual?: boolean | undefined;
-  /** Names to leave out, in lower case. */
-  except?: ReadonlySet<string> | undefined;
+  /** The caller will pass `impliesTwins` on, so a long list need not have them written out. */
+  mayImplyTwins?: boolean | undefined;
+  /** Names to leave out. */
+  except?: NameSet | undefined;
 }
 
 export interface List {
   text: Buffer;
-  /** How many entries the text has. */
+  /** Whether each entry for 0.0.0.0 also stands for one for `::`. */
+  impliesTwins: boolean;
+  /** How many entries the text has, with those. */
   count: number;
   /** A blocklist's own system lines, which the text leaves out. */
   system: CheckedEntry[];
@@ -70,12 +77,13 @@ export class ListBuilder {
     return this.writer.bytes().buffer === buffer;
   }
 
-  finish({ dual, except }: Shaping): List {
+  finish({ dual, mayImplyTwins, except }: Shaping): List {
     const { census, count } = this;
     const hasNowhere = census.nowhere > 0;
     const commentedOut = census.isBlocklist ? this.disabled : 0;
     const list: List = {
       text: this.writer.bytes(),
+      impliesTwins: false,
       count,
       system: [],
       stockName: undefined,
@@ -90,8 +98,13 @@ export class ListBuilder {
       if (isOurs && text.buffer !== list.text.buffer) release(list.text);
       list.text = text;
     };
-    replaceText(this.filter(list, except?.size ? new Set(Array.from(except, withoutFinalDot)) : undefined));
-    if (dual && hasNowhere) pairFamilies(list, census.nowhere6 > 0, replaceText);
+    replaceText(this.filter(list, except?.size ? except : undefined));
+    if (!dual || !hasNowhere) return list;
+    list.impliesTwins = mayImplyTwins === true && census.nowhere6 === 0 && list.text.length > LONG_LIST;
+    if (!list.impliesTwins) pairFamilies(list, census.nowhere6 > 0, replaceText);
+    for (const cursor = new Cursor(list.text); list.impliesTwins && cursor.next(); ) {
+      if (cursor.address === NOWHERE) list.count++;
+    }
     return list;
   }
 
@@ -102,9 +115,9 @@ export class ListBuilder {
     if (mayBeStock) this.stockEnd = this.writer.length;
   }
 
-  private filter(list: List, except: ReadonlySet<string> | undefined): Buffer {
+  private filter(list: List, except: NameSet | undefined): Buffer {
     const { text } = list;
-    const isExcepted = (name: string): boolean => except?.has(withoutFinalDot(name).toLowerCase()) === true;
+    const isExcepted = (name: string): boolean => except?.has(name) === true;
     const kept = new Writer(text.length);
     const cursor = new Cursor(text, 0, except ? text.length : this.stockEnd);
     while (cursor.next()) {
@@ -127,33 +140,4 @@ export class ListBuilder {
     kept.copy(text, cursor.end, text.length);
     return kept.bytes();
   }
-}
-
-function pairFamilies(list: List, hasPairs: boolean, replaceText: (text: Buffer) => void): void {
-  // A twin is shorter than its line, so with this much room before the text, the writing never catches up with the reading.
-  const growth = list.text.length - (NOWHERE.length - '::'.length) * list.count;
-  const room = Buffer.allocUnsafe(growth + list.text.length);
-  // A table of names must be able to look back at them.
-  if (!hasPairs) replaceText(room.subarray(growth, growth + list.text.copy(room, growth)));
-  const { text } = list;
-  const paired = hasPairs ? new NameTable(text) : undefined;
-  for (const cursor = new Cursor(text); paired && cursor.next(); ) {
-    for (let index = 0; cursor.address === NOWHERE_6 && index < cursor.count; index++) paired.add(cursor, index);
-  }
-  const both = new Writer(room);
-  for (const cursor = new Cursor(text); cursor.next(); ) {
-    both.copy(text, cursor.start, cursor.end);
-    if (cursor.address !== NOWHERE) continue;
-    if (!paired && cursor.enabled) {
-      both.write('::');
-      both.copy(text, cursor.start + NOWHERE.length, cursor.end);
-    } else {
-      const entry = entryAt(cursor);
-      const names = entry.names.filter((_, index) => (paired?.find(cursor, index) ?? -1) === -1);
-      if (names.length === 0) continue;
-      both.entry({ ...entry, ip: '::', names });
-    }
-    list.count++;
-  }
-  replaceText(both.bytes());
 }

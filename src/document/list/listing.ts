@@ -1,11 +1,9 @@
 // Sorts the names of a list. For nearly all it is plain what an edit does to them, and they never become objects.
 // The others are doubtful, and take the way of any other operation.
-import { WINDOWS_NAMES_PER_LINE } from '../blocks/layout.ts';
 import type { Region } from '../blocks/outline.ts';
 import { keeperOf } from '../blocks/ownership.ts';
 import type { Draft } from '../edit/draft.ts';
-import { followsByteOrderMark } from '../edit/placement.ts';
-import { MUSL_LINE_BYTES } from '../edit/wishes.ts';
+import { isSurelyRead } from '../edit/wishes.ts';
 import { AddressTable } from '../search/address-table.ts';
 import { NameTable } from '../search/name-table.ts';
 import { BYTES_A_NAME, Rows } from '../search/rows.ts';
@@ -19,13 +17,11 @@ const PRESENT = 4;
 export const DOUBTFUL = 16;
 /** The file has the name. */
 export const SEEN = 32;
-/** For the caller's own use. */
-export const MARKED = 64;
 /**
  * Only while the list is read: the name shares a line. Lists that were joined repeat many names, which is no doubt. But
  * a line with a doubtful name takes its other names along, and all lines of a mapping must go the same way.
  */
-const IN_COMPANY = MARKED;
+const IN_COMPANY = 64;
 const ADDRESS_SHIFT = 7;
 // The bits of a row of `order`. Those above them number the name.
 const [IS_IPV6, REPEAT, NAME_SHIFT] = [1, 2, 2];
@@ -38,8 +34,11 @@ const FEW_NAMES = 2;
 
 export class Listing {
   readonly text: Buffer;
-  /** How many names are doubtful. */
-  doubts = 0;
+  private readonly limit: number;
+  /** How many reasons for doubt there have been. */
+  private doubts = 0;
+  /** How many lines of the file have an address of the list. */
+  private neighbours = 0;
   private readonly names: NameTable;
   private readonly facts: Rows;
   /** Each name as it comes. */
@@ -52,8 +51,10 @@ export class Listing {
   /** 1 for IPv4 and 2 for IPv6. */
   private family = 1;
 
-  constructor(text: Buffer) {
+  /** It gives up after `limit` reasons for doubt. */
+  constructor(text: Buffer, limit: number) {
     this.text = text;
+    this.limit = limit;
     this.names = new NameTable(text);
     this.facts = new Rows(1, this.names.expected * BYTES_A_NAME);
     this.order = new Rows(1, this.names.expected * BYTES_A_NAME);
@@ -61,13 +62,17 @@ export class Listing {
     // It gets number 0, which `::` shares, since a name has both without conflict.
     this.addresses.add(cursorAt(NOWHERE));
     this.share(this.places.add());
-    for (const cursor = new Cursor(text); cursor.next(); ) this.addEntry(cursor);
+    for (const cursor = new Cursor(text); !this.isOverrun && cursor.next(); ) this.addEntry(cursor);
     const { facts } = this;
     for (let name = 0; name < facts.length; name++) facts.set(name, 0, facts.get(name, 0) & ~IN_COMPANY);
   }
 
   get hasDoubts(): boolean {
     return this.doubts > 0;
+  }
+
+  get isOverrun(): boolean {
+    return this.doubts > this.limit;
   }
 
   /** Notes what the file says about the names between two line boundaries. */
@@ -79,9 +84,11 @@ export class Listing {
     const { source, outline } = draft;
     let region: Region | undefined;
     let lasts = true;
-    for (const cursor = source.cursor(from, to); cursor.next(); ) {
-      const { start, end, count } = cursor;
-      if (count > 0) this.share(this.numberOf(cursor));
+    for (const cursor = source.cursor(from, to); !this.isOverrun && cursor.next(); ) {
+      const { start, count } = cursor;
+      const address = count > 0 ? this.numberOf(cursor) : -1;
+      this.share(address);
+      if (address !== -1 && isInScope(draft, start)) this.neighbours++;
       for (let index = 0; index < count; index++) {
         const name = this.names.find(cursor, index);
         if (name === -1) continue;
@@ -90,78 +97,56 @@ export class Listing {
           lasts = region === outline.own || keeperOf(region, draft.isSynced) !== 'sync';
         }
         const resolves =
-          cursor.ipStart === start &&
-          index < WINDOWS_NAMES_PER_LINE &&
-          end - start < MUSL_LINE_BYTES &&
-          source.bytes[end - 1] === source.newline &&
-          !followsByteOrderMark(source, start) &&
-          this.names.isSpelledAlike(name, cursor, index);
-        if (!resolves || !this.hasAddress(name, cursor)) this.set(name, SEEN | DOUBTFUL);
+          cursor.enabled && isSurelyRead(source, cursor, index) && this.names.isSpelledAlike(name, cursor, index);
+        if (!resolves || address !== this.addressOf(name)) this.set(name, SEEN | DOUBTFUL);
         else this.set(name, lasts && isInScope(draft, start) ? SEEN | (PRESENT * this.family) : SEEN);
       }
     }
   }
 
-  /** The number of a name on the cursor's line, or -1 if the list lacks it. */
-  find(cursor: Cursor, index: number): number {
-    return this.names.find(cursor, index);
-  }
-
-  has(name: number, facts: number): boolean {
+  private has(name: number, facts: number): boolean {
     return (this.facts.get(name, 0) & facts) === facts;
   }
 
-  set(name: number, facts: number): void {
-    if (facts & DOUBTFUL && !this.has(name, DOUBTFUL)) this.doubts++;
+  private set(name: number, facts: number): void {
+    if (facts & DOUBTFUL) this.doubts++;
     this.facts.set(name, 0, this.facts.get(name, 0) | facts);
   }
 
   /** Whether any name of an entry of the list has all these facts. */
   anyHas(cursor: Cursor, facts: number): boolean {
-    for (let index = 0; index < cursor.count; index++) if (this.has(this.find(cursor, index), facts)) return true;
+    for (let index = 0; index < cursor.count; index++) if (this.has(this.names.find(cursor, index), facts)) return true;
     return false;
   }
 
-  /** Whether the list gives a name the address of the cursor's line. */
-  isListed(name: number, cursor: Cursor): boolean {
-    return this.hasAddress(name, cursor) && this.has(name, LISTED * this.family);
-  }
-
-  /** After a survey of the whole file. Nothing else may be asked afterwards. */
-  verdicts(): Verdicts {
-    const { order, facts, places } = this;
+  /** After a survey of the whole file. `undefined` if more lines than the limit would become objects. It releases. */
+  verdicts(): Verdicts | undefined {
+    const { order, facts, places, limit } = this;
     this.names.release();
     for (let name = 0; name < facts.length && this.hasDoubts; name++) {
-      if (this.has(name, DOUBTFUL)) this.share(facts.get(name, 0) >>> ADDRESS_SHIFT);
+      if (this.has(name, DOUBTFUL)) this.share(this.addressOf(name));
     }
     const bytes = new Uint8Array(order.length);
+    let [inDoubt, joining] = [0, 0];
     for (let row = 0; row < bytes.length; row++) {
       const name = order.get(row, 0);
       const known = facts.get(name >> NAME_SHIFT, 0);
-      if (known & DOUBTFUL) bytes[row] = IN_DOUBT;
-      else if (name & REPEAT || known & (PRESENT << (name & IS_IPV6))) bytes[row] = IN_FILE;
+      if (known & DOUBTFUL) {
+        bytes[row] = IN_DOUBT;
+        inDoubt++;
+      } else if (name & REPEAT || known & (PRESENT << (name & IS_IPV6))) bytes[row] = IN_FILE;
       else if (places.get(known >>> ADDRESS_SHIFT, LAST_ROW) !== SHARED) bytes[row] = UNSHARED;
+      else joining++;
     }
-    for (const rows of [order, facts, places]) rows.release();
-    return new Verdicts(this.text, this.doubts, bytes, this.links);
+    const isTooMuch = this.isOverrun || inDoubt > limit || Math.min(joining, this.neighbours) > limit;
+    this.release(!isTooMuch);
+    return isTooMuch ? undefined : new Verdicts(this.text, this.hasDoubts, bytes, this.links);
   }
 
-  /** The address that the list gives a name that is not doubtful, if it gives one of this family. */
-  addressOf(name: number, family: 4 | 6): string | undefined {
-    if (!this.has(name, LISTED * (family === 4 ? 1 : 2))) return undefined;
-    const number = this.facts.get(name, 0) >>> ADDRESS_SHIFT;
-    if (number === 0) return family === 6 ? '::' : NOWHERE;
-    const cursor = new Cursor(this.text, this.places.get(number, FIRST_LINE));
-    cursor.next();
-    return cursor.ip;
-  }
-
-  /** In place of `survey`: notes that the file has the name in a family, and says whether that was known. */
-  meets(name: number, family: 4 | 6): boolean {
-    const fact = PRESENT * (family === 4 ? 1 : 2);
-    const known = this.has(name, fact);
-    this.set(name, fact);
-    return known;
+  /** It cannot be used afterwards. */
+  release(keepsLinks = false): void {
+    for (const part of [this.names, this.order, this.facts, this.places, this.addresses]) part.release();
+    if (!keepsLinks) this.links.release();
   }
 
   private addEntry(cursor: Cursor): void {
@@ -179,7 +164,7 @@ export class Listing {
       const isNew = name === facts.length;
       const isRepeat = !isNew && this.has(name, LISTED * this.family);
       if (isNew) facts.set(facts.add(), 0, (address << ADDRESS_SHIFT) | (LISTED * this.family));
-      else if (!this.hasAddress(name, cursor) || (isRepeat && (cursor.count > 1 || this.has(name, IN_COMPANY)))) {
+      else if (address !== this.addressOf(name) || (isRepeat && (cursor.count > 1 || this.has(name, IN_COMPANY)))) {
         this.set(name, DOUBTFUL);
         this.share(address);
       } else this.set(name, (LISTED * this.family) | (this.names.isSpelledAlike(name, cursor, index) ? 0 : DOUBTFUL));
@@ -206,8 +191,8 @@ export class Listing {
     if (address !== -1) this.places.set(address, LAST_ROW, SHARED);
   }
 
-  private hasAddress(name: number, cursor: Cursor): boolean {
-    return this.numberOf(cursor) === this.facts.get(name, 0) >>> ADDRESS_SHIFT;
+  private addressOf(name: number): number {
+    return this.facts.get(name, 0) >>> ADDRESS_SHIFT;
   }
 
   private numberOf(cursor: Cursor): number {

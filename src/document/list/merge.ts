@@ -17,17 +17,18 @@ const LOOSE_LINES = 256;
 // A line that stays an object holds on to the text around its names. So one near the end that is still open waits.
 const WAITING_LINES = 8;
 
-export function surveyed({ draft }: Run, text: Buffer): Verdicts {
-  const listing = new Listing(text);
+/** `undefined` if more than `limit` names are in doubt. */
+export function surveyed({ draft }: Run, text: Buffer, limit: number): Verdicts | undefined {
+  const listing = new Listing(text, limit);
   listing.survey(draft, draft.source.start, draft.source.end);
   return listing.verdicts();
 }
 
 export function mergeList(run: Run, verdicts: Verdicts, list: ListEdit): void {
   const { draft } = run;
-  const { text, doubts } = verdicts;
+  const { text, hasDoubts } = verdicts;
   const wanted = new Wanted();
-  for (const cursor = new Cursor(text); doubts > 0 && verdicts.next(cursor); ) {
+  for (const cursor = new Cursor(text); hasDoubts && verdicts.next(cursor); ) {
     if (verdicts.isInDoubt) wanted.add(lastingEntryAt(cursor));
   }
   for (const key of wanted.several) {
@@ -118,7 +119,7 @@ class Placer {
     let text = '';
     const flush = (): void => {
       if (text === '') return;
-      if (!(tail.at(-1) instanceof Packed)) tail.push(packed[packed.push(new Packed()) - 1] as Packed);
+      if (!(tail.at(-1) instanceof Packed)) tail.push(this.run.pack());
       // An inventory's lines come out as the list has them, and then need no memory of their own.
       const [made, listed] = [Buffer.from(text, 'latin1'), bytes.subarray(Math.max(0, start - text.length), start)];
       packed.at(-1)?.pieces.push(made.equals(listed) ? listed : made);

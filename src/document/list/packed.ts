@@ -1,5 +1,6 @@
 // New lines that are already bytes. A draft holds a stand-in for them, which is swapped when the file is finished.
 import { Line } from '../syntax/line.ts';
+import type { Pieces } from '../syntax/pieces.ts';
 
 // No hosts file has this byte.
 const STAND_IN = '\0';
@@ -18,13 +19,13 @@ export class Packed extends Line {
 }
 
 /** The pieces of a text, with each stand-in and its line end swapped for what the next of `packed` holds. */
-export function unpack(text: Buffer, packed: readonly Packed[], eol: string): Buffer[] {
-  const pieces: Buffer[] = [];
+export function unpack(text: Pieces, packed: readonly Packed[], eol: string): Buffer[] {
+  const pieces: Buffer[][] = [];
   let from = 0;
   for (const each of packed) {
-    const at = text.indexOf(0, from);
-    pieces.push(text.subarray(from, at), ...each.pieces);
+    const at = text.indexOf(STAND_IN, from);
+    pieces.push(text.slice(from, at), each.pieces);
     from = at + STAND_IN.length + eol.length;
   }
-  return [...pieces, text.subarray(from)];
+  return [...pieces.flat(), ...text.slice(from)];
 }

@@ -1,16 +1,18 @@
 import type { Editor } from '../edit/batch.ts';
 import type { Draft } from '../edit/draft.ts';
-import type { LineEdit, Skipped, SkipReason } from '../edit/operation.ts';
+import type { Edit, LineEdit, Skipped, SkipReason } from '../edit/operation.ts';
 import { eolFor } from '../edit/render.ts';
-import type { Packed } from './packed.ts';
+import type { Source } from '../syntax/source.ts';
+import { Packed } from './packed.ts';
 
 /** A list may have a million entries that change nothing. */
 const MAX_SKIPPED = 100;
+const NO_EDIT: Edit = { type: 'remove', ip: '*', names: [], disabled: false };
 
 /** One list on its way into a draft. */
 export class Run {
-  readonly editor: Editor;
-  readonly draft: Draft;
+  editor: Editor;
+  draft: Draft;
   readonly eol: string;
   /** Stand-ins are found in the finished bytes, which takes an encoding that extends ASCII. */
   readonly canPack: boolean;
@@ -19,24 +21,34 @@ export class Run {
   /** What has been asked for names in doubt. */
   readonly edits: LineEdit[] = [];
   readonly skipped: Skipped[] = [];
-  private maxSkipped = MAX_SKIPPED;
+  /** How many more names may deserve a warning than the editor's wishes have. */
+  unjudged = 0;
+  private readonly editorFor: (source: Source) => Editor;
 
-  constructor(editor: Editor, draft: Draft) {
-    this.editor = editor;
-    this.draft = draft;
-    this.eol = eolFor(draft.source, draft.layout);
-    this.canPack = !draft.source.utf16;
+  constructor(source: Source, editorFor: (source: Source) => Editor, first = NO_EDIT) {
+    this.editorFor = editorFor;
+    this.editor = editorFor(source);
+    this.draft = this.editor.draftFor(first);
+    this.eol = eolFor(this.draft.source, this.draft.layout);
+    this.canPack = !this.draft.source.utf16;
   }
 
   get listsSkipped(): boolean {
-    return this.skipped.length < this.maxSkipped;
+    return this.skipped.length < MAX_SKIPPED;
   }
 
-  /** Takes over after lines were rewritten. An entry that is then found present may have changed one, so it is not listed. */
-  following(earlier: Run): this {
-    this.skipped.push(...earlier.skipped);
-    this.maxSkipped = 0;
-    return this;
+  /** Drops the draft, which must have no changes, for one on a file whose entries have been rewritten. */
+  restart(source: Source): void {
+    this.editor = this.editorFor(source);
+    this.draft = this.editor.draftFor(NO_EDIT);
+  }
+
+  /** A stand-in for whole lines, which the caller puts below those that it has. */
+  pack(...pieces: Buffer[]): Packed {
+    const packed = new Packed();
+    packed.pieces.push(...pieces);
+    this.packed.push(packed);
+    return packed;
   }
 
   apply(edit: LineEdit): void {

@@ -72,7 +72,10 @@ export function mergeSteps(entry: CheckedEntry, wanted: Wanted, manner: Manner):
   ];
 }
 
-export function unloadStep({ ip, names }: CheckedEntry, { force }: Manner): LineEdit {
-  const goes = (name: string): boolean => !isStockMapping(ip, name) || (force && isLocalhost(name));
-  return { type: 'remove', ip, names: names.filter(goes), disabled: true };
+export function isUnloaded(ip: string, name: string, { force }: Manner): boolean {
+  return !isStockMapping(ip, name) || (force && isLocalhost(name));
+}
+
+export function unloadStep({ ip, names }: CheckedEntry, manner: Manner): LineEdit {
+  return { type: 'remove', ip, names: names.filter((name) => isUnloaded(ip, name, manner)), disabled: true };
 }

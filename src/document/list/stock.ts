@@ -26,16 +26,18 @@ export function isSystemMapping(ip: string, name: string): boolean {
   return isStockMapping(ip, name) || (isStockName(name) && [NOWHERE, NOWHERE_6].includes(addressKey(ip) ?? ''));
 }
 
-/** Whether the cursor's line has a stock name. Two letters rule out nearly every other. */
 export function hasStockName(cursor: Cursor): boolean {
-  const { bytes, starts, count } = cursor;
-  for (let index = 0; index < count; index++) {
-    const at = starts[index] as number;
-    const start = ((bytes[at] as number) << 8) | (bytes[at + 1] ?? 0) | 0x2020;
-    const [lo, br, ip] = [0x6c6f, 0x6272, 0x6970];
-    if ((start === lo || start === br || start === ip) && isStockName(cursor.name(index))) return true;
-  }
+  for (let index = 0; index < cursor.count; index++) if (isStockAt(cursor, index)) return true;
   return false;
+}
+
+/** Whether a name of the cursor's line is a stock name. Two letters rule out nearly every other. */
+export function isStockAt(cursor: Cursor, index: number): boolean {
+  const { bytes, starts } = cursor;
+  const at = starts[index] as number;
+  const start = ((bytes[at] as number) << 8) | (bytes[at + 1] ?? 0) | 0x2020;
+  const [lo, br, ip] = [0x6c6f, 0x6272, 0x6970];
+  return (start === lo || start === br || start === ip) && isStockName(cursor.name(index));
 }
 
 export function isAllStock(text: Buffer): boolean {

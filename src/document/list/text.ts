@@ -17,11 +17,11 @@ export function hostsLine(entry: { ip: string; names: readonly string[]; enabled
   return `${enabled ? '' : readsAsSentence(ip, names) ? SURELY_DISABLED : DISABLED}${ip} ${names.join(' ')}${comment ? ` # ${comment}` : ''}\n`;
 }
 
-/** The entry on the cursor's line. */
-export function entryAt(cursor: Cursor): CheckedEntry {
+/** The entry on the cursor's line, with all its names or with these. */
+export function entryAt(cursor: Cursor, names = cursor.count > 0 ? cursor.names() : []): CheckedEntry {
   const { ip, enabled, commentAt } = cursor;
   const comment = commentAt === -1 ? '' : fromRaw(trimSpace(cursor.raw(commentAt + 1)));
-  return { ip, names: cursor.count > 0 ? cursor.names() : [], enabled, comment: comment || undefined };
+  return { ip, names, enabled, comment: comment || undefined };
 }
 
 export function entriesOf(text: Buffer): CheckedEntry[] {

@@ -9,17 +9,16 @@ export const [NEXT, START] = [0, 1];
 /** A byte for each name of a list, in its order. The tables that gave it take twenty times as much, and can go. */
 export class Verdicts {
   readonly text: Buffer;
-  /** How many distinct names are in doubt. */
-  readonly doubts: number;
+  readonly hasDoubts: boolean;
   private readonly bytes: Uint8Array;
   private readonly links: Rows;
   private readonly ahead: Cursor;
   private first = 0;
   private count = 0;
 
-  constructor(text: Buffer, doubts: number, bytes: Uint8Array, links: Rows) {
+  constructor(text: Buffer, hasDoubts: boolean, bytes: Uint8Array, links: Rows) {
     this.text = text;
-    this.doubts = doubts;
+    this.hasDoubts = hasDoubts;
     this.bytes = bytes;
     this.links = links;
     this.ahead = new Cursor(text);

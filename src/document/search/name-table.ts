@@ -61,6 +61,14 @@ export class NameTable {
     return true;
   }
 
+  /** As the text first has it. */
+  spelling(number: number): string {
+    const start = this.starts.get(number, 0);
+    let end = start;
+    while (end < this.bytes.length && !endsWord(this.bytes[end] as number)) end++;
+    return this.bytes.toString('latin1', start, end);
+  }
+
   /** It cannot be used afterwards. */
   release(): void {
     this.starts.release();

@@ -134,7 +134,8 @@ export class Source {
   spliceInPieces(splices: readonly Splice[], eol: string): Pieces {
     const { bytes } = this;
     const [first] = splices;
-    if (!first || first.start === bytes.length || this.utf16 || splices.length * PIECE_BYTES > bytes.length) {
+    const fitsRoom = first?.start === bytes.length && this.room !== undefined;
+    if (!first || fitsRoom || this.utf16 || splices.length * PIECE_BYTES > bytes.length) {
       return new Pieces([this.splice(splices, eol)]);
     }
     const parts: Buffer[] = [];

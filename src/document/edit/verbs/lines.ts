@@ -16,6 +16,13 @@ export function setEnabled(draft: Draft, line: Line, enabled: boolean): void {
 
 /** A line with these names alone: `line` itself, or a new one just below that takes them over. */
 export function isolate(draft: Draft, line: Line, keys: ReadonlySet<string>): Line {
+  const split = splitOff(line, keys);
+  if (split !== line) draft.insertBelow(line, split);
+  return split;
+}
+
+/** As `isolate`, but the caller places a new line. */
+export function splitOff(line: Line, keys: ReadonlySet<string>): Line {
   let selected = 0;
   for (const key of keys) selected += line.occurrences(key);
   if (selected === line.count) return line;
@@ -27,6 +34,5 @@ export function isolate(draft: Draft, line: Line, keys: ReadonlySet<string>): Li
     split.push(line.spelling(key), split.count === 0 ? separatorBelow(line, line.ip) : ' ');
     line.remove(key);
   }
-  draft.insertBelow(line, split);
   return split;
 }
