@@ -54,7 +54,19 @@ export async function printPieces(pieces: Iterable<string>): Promise<void> {
 }
 
 export function printJson(value: unknown): void {
-  print(`${JSON.stringify(value, (_, part) => (part instanceof RegExp ? String(part) : part), 2)}\n`);
+  print(jsonOf(value));
+}
+
+/** What `printJson` prints of an object with one more key, whose text comes in pieces of whole characters. */
+export function* jsonWithText(value: object, key: string, pieces: Iterable<string>): Generator<string> {
+  const closing = '"\n}\n';
+  yield jsonOf({ ...value, [key]: '' }).slice(0, -closing.length);
+  for (const piece of pieces) yield JSON.stringify(piece).slice(1, -1);
+  yield closing;
+}
+
+function jsonOf(value: unknown): string {
+  return `${JSON.stringify(value, (_, part) => (part instanceof RegExp ? String(part) : part), 2)}\n`;
 }
 
 export function note(text: string): void {

@@ -3,11 +3,11 @@ import { type Entry, listEntries } from '../document/search/entries.ts';
 import { invalid } from '../errors.ts';
 import { Hosts, previewLazily } from '../hosts/hosts.ts';
 import { type Contents, readContents } from '../hosts/read.ts';
-import { joinDiff, type LazyPreview, type UpdateResult } from '../hosts/result.ts';
+import type { LazyPreview, UpdateResult } from '../hosts/result.ts';
 import { type HostsOptions, toSettings } from '../hosts/settings.ts';
 import { afterWrite } from './after-write.ts';
 import { hostsFileOf, type ReadFlags, type WriteFlags } from './flags.ts';
-import { harmless, note, print, printJson, printPieces, shownDiff, warnOfAll } from './output.ts';
+import { harmless, jsonWithText, note, print, printJson, printPieces, shownDiff, warnOfAll } from './output.ts';
 import { showProgress } from './progress.ts';
 
 /** The lines that say what a command did. */
@@ -71,9 +71,10 @@ export async function commit(
   return showPreview(flags, await previewLazily(hosts));
 }
 
-export async function showPreview(flags: WriteFlags, preview: LazyPreview): Promise<UpdateResult> {
-  if (!flags.json) await printPieces(shownDiff(preview.diff));
-  return announce(flags, flags.json ? joinDiff(preview) : preview, () => undefined);
+export async function showPreview(flags: WriteFlags, { diff, ...result }: LazyPreview): Promise<UpdateResult> {
+  await printPieces(flags.json ? jsonWithText(result, 'diff', diff) : shownDiff(diff));
+  if (!flags.json) printResult(flags, result, () => undefined);
+  return result;
 }
 
 export async function announce(flags: WriteFlags, result: UpdateResult, summarize: Summarize): Promise<UpdateResult> {
