@@ -4,6 +4,10 @@ import { HashTable } from '../search/hash-table.ts';
 import { Rows } from '../search/rows.ts';
 import { CR, LF } from '../syntax/cursor.ts';
 
+// Past this many lines that differ on both sides, a walk remembers only one in `SAMPLE`, which bounds its memory.
+const REMEMBERED = 500_000;
+const SAMPLE = 16;
+
 /** Old lines `a` to `aEnd` became new lines `b` to `bEnd`. */
 export interface Hunk {
   a: number;
@@ -65,7 +69,8 @@ export function findHunks(old: NumberedLines, fresh: NumberedLines): Hunk[] {
       a++;
       b++;
     } else {
-      const [aEnd, bEnd] = nextCommonLine(old, fresh, a, b);
+      let [aEnd, bEnd] = nextCommonLine(old, fresh, a, b);
+      while (aEnd > a && bEnd > b && old.equals(aEnd - 1, fresh, bEnd - 1)) [aEnd, bEnd] = [aEnd - 1, bEnd - 1];
       hunks.push({ a, aEnd, b, bEnd });
       [a, b] = [aEnd, bEnd];
     }
@@ -108,7 +113,8 @@ class Walk {
   step(): boolean {
     if (this.isOver) return false;
     this.hash = this.lines.hash(++this.at);
-    if (this.find(this) === -1) this.passed.add(this.hash);
+    const isKept = this.at - this.from < REMEMBERED || (this.hash >> 8) % SAMPLE === 0;
+    if (isKept && this.find(this) === -1) this.passed.add(this.hash);
     else this.passed.skip();
     return true;
   }

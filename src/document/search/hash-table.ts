@@ -6,6 +6,7 @@ import { release } from '../syntax/release.ts';
  */
 export class HashTable {
   private size = 0;
+  private used = 0;
   /** Pairs of a hash and a number plus one. At most three quarters are in use. */
   private slots: Int32Array;
   private at = 0;
@@ -15,7 +16,7 @@ export class HashTable {
   }
 
   add(hash: number): number {
-    if (8 * this.size >= 3 * this.slots.length) this.grow();
+    if (8 * this.used++ >= 3 * this.slots.length) this.grow();
     this.place(hash, this.size + 1);
     return this.skip();
   }
