@@ -16,6 +16,8 @@ import { titlesNames } from './titles.ts';
 
 // A list of bare names may start with a line or two that is none.
 const LINES_TO_TELL = 5;
+// A spreadsheet's title may read as a disabled entry, but not this many lines.
+const DISABLED_TO_TELL = 1000;
 const BYTES_TO_TELL = 64 * 1024;
 
 export interface ListOptions extends Shaping {
@@ -93,8 +95,9 @@ export function readList(input: Buffer, options: ListOptions = {}): ReadList {
 /** `undefined` if the text ends before it shows. */
 function isHostsText(text: Buffer, takesBareNames: boolean, format: Format | undefined): boolean | undefined {
   const cursor = new Cursor(text);
-  for (let seen = 0; seen < (takesBareNames ? LINES_TO_TELL : 1); ) {
+  for (let seen = 0, disabled = 0; seen < (takesBareNames ? LINES_TO_TELL : 1); ) {
     if (!cursor.next()) return undefined;
+    if (seen === 0 && !cursor.enabled && isPlainEntry(cursor) && ++disabled === DISABLED_TO_TELL) return true;
     if (!cursor.enabled) continue;
     if (isPlainEntry(cursor) && seen === 0) return true;
     const line = plainLine(fromRaw(cursor.raw().slice(0, 1024)));

@@ -1,5 +1,5 @@
 import type { Operation, Warning } from '../document/edit/operation.ts';
-import { firstMatch } from '../document/list/text.ts';
+import { firstMatch } from '../document/search/first-match.ts';
 import { asBuffer } from '../document/syntax/encoding.ts';
 import { platform } from '../platform/current.ts';
 

@@ -1,5 +1,5 @@
 import { Reader } from '../document/search/reader.ts';
-import { decodeUtf16, detectUtf16, textToBytes } from '../document/syntax/encoding.ts';
+import { detectUtf16, utf16ToBytes } from '../document/syntax/encoding.ts';
 import { Source } from '../document/syntax/source.ts';
 import { codeOf } from '../errors.ts';
 import { BLOTTED, type HostsRecord, type LineError, readLine } from './records.ts';
@@ -27,7 +27,7 @@ function tolerantSource(original: Buffer): Source {
     if (codeOf(error) !== 'ERR_NOT_TEXT') throw error;
   }
   const utf16 = detectUtf16(original);
-  const bytes = utf16 ? textToBytes(decodeUtf16(original, utf16)) : Buffer.from(original);
+  const bytes = utf16 ? utf16ToBytes(original, utf16) : Buffer.from(original);
   const newline = bytes.includes('\n') ? '\n' : '\r';
   for (let nul = bytes.indexOf(0); nul !== -1; nul = bytes.indexOf(0, nul)) {
     const end = bytes.indexOf(newline, nul);

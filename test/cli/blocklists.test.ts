@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { PLAIN, toLayout } from '../../src/document/blocks/layout.ts';
 import { applyList } from '../../src/document/list/apply.ts';
@@ -155,6 +156,33 @@ describe.concurrent('the command', () => {
   test('tells of the entries that a blocklist has commented out', async ({ expect }) => {
     const { stderr } = await run(scratchFile(L), 'apply - --block ads', `${ADS}#0.0.0.0 cdn.test # breaks sites\n`);
     expect(stderr).toMatch(/1 disabled entry, which on --block would enable/);
+  });
+
+  test('--dry-run --json holds the whole diff of a long list', async ({ expect }) => {
+    const file = scratchFile(L);
+    const list = Array.from({ length: 5000 }, (_, n) => `0.0.0.0 n${n}.test # "é😀\\\n`).join('');
+    const { stdout } = await run(file, 'apply - --dry-run --json', list);
+    expect(stdout).toBe(`${JSON.stringify(JSON.parse(stdout), undefined, 2)}\n`);
+    expect(JSON.parse(stdout).diff).toBe((await run(file, 'apply - --dry-run', list)).stdout);
+    expect(JSON.parse(stdout).diff).toContain('+0.0.0.0 n4999.test # "é😀\\\n');
+  });
+
+  test('a long list that is all switched off comes in so', async ({ expect }) => {
+    const file = scratchFile(L);
+    const list = Array.from({ length: 5000 }, (_, n) => `# 0.0.0.0 n${n}.test\n`).join('');
+    await run(file, 'apply - --block ads --replace', list.replace('# ', '#'));
+    expect(textOf(file)).toBe(L + inBlock(list));
+  });
+
+  test('a UTF-16 file takes a long list as a UTF-8 file does, and stays UTF-16', async ({ expect }) => {
+    const list = (ip) => Array.from({ length: 9000 }, (_, n) => `${ip} n${n}.test # é\n`).join('');
+    const before = L + list('0.0.0.1');
+    const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
+    const [plain, wide] = [scratchFile(before), scratchFile(utf16(before))];
+    await run(plain, 'apply -', list('0.0.0.0'));
+    expect((await run(wide, 'apply -', list('0.0.0.0'))).stderr).toMatch(/The file is UTF-16/);
+    expect(readFileSync(plain, 'utf8')).toBe(L + list('0.0.0.0'));
+    expect(readFileSync(wide).equals(utf16(L + list('0.0.0.0')))).toBe(true);
   });
 
   test('--json lists only the first skipped operations', async ({ expect }) => {

@@ -61,7 +61,6 @@ test.for(['merge', 'append'])(
         listEdit(mode, list, { force }),
         { guard: !force, isSynced },
       ];
-      fc.pre(!new Source(bytes).utf16);
       const [bulk, exact] = [ALWAYS, Infinity].map((limit) =>
         outcome(() => applyList(bytes, layout, edit, options, limit)),
       );
@@ -96,7 +95,7 @@ test.for(['merge', 'append', 'replace'])(
     const property = fc.property(file, lists, headers, (bytes, list, header) => {
       const [layout, edit] = [layoutOf(header), listEdit(mode, list, { force: true })];
       const bulk = outcome(() => applyList(bytes, layout, edit, { isSynced }, ALWAYS));
-      fc.pre(typeof bulk !== 'string' && !new Source(bytes).utf16);
+      fc.pre(typeof bulk !== 'string');
       // On the finished file the operations only judge, unless they enable a second line with the same mapping.
       const { bytes: judged, warnings } = applyList(
         Buffer.from(bulk.file, 'latin1'),

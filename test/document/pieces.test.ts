@@ -3,7 +3,9 @@ import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hashVariants } from '../../src/disk/backups/hashes.ts';
+import { toLayout } from '../../src/document/blocks/layout.ts';
 import { cutBlocks } from '../../src/document/blocks/synced-blocks.ts';
+import { applyBatch } from '../../src/document/edit/batch.ts';
 import { Pieces } from '../../src/document/syntax/pieces.ts';
 import { release } from '../../src/document/syntax/release.ts';
 
@@ -50,4 +52,17 @@ test('a large buffer is released at once, and a small one, which may share its m
   release(large.subarray(1));
   release(small);
   expect([large.length, small.toString()]).toEqual([0, 'kept']);
+});
+
+test.for([
+  ['above the block', 'LocalHost', 'ads.test', false],
+  ['in its middle', 'box', 'LocalHost', true],
+  ['in both', 'localhost', 'LocalHost', false],
+])('the guard sees localhost %s when a large block goes off', ([, above, within, refuses]) => {
+  const ads = (from) => Array.from({ length: 10_000 }, (_, n) => `0.0.0.0 ad${from + n}.test\n`).join('');
+  const file = `127.0.0.1 ${above}\n${'# a note\n'.repeat(60_000)}\n# ads\n${ads(0)}127.0.0.1 ${within}\n${ads(10_000)}# end ads\n`;
+  const layout = toLayout({ header: 'ads', footer: true });
+  const off = () => applyBatch(Buffer.from(file), layout, [{ type: 'disable', match: /^/ }], { guard: true });
+  if (refuses) expect(off).toThrow(/take localhost away/);
+  else expect(off().parts.length).toBeGreaterThan(3);
 });

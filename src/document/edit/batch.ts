@@ -2,7 +2,7 @@ import { inBlock, type Layout } from '../blocks/layout.ts';
 import { mendBlock } from '../blocks/mend.ts';
 import { Outline } from '../blocks/outline.ts';
 import { headingError, headingIn, headingWarning, trespassWarnings } from '../blocks/ownership.ts';
-import { guardLocalhost } from '../check/localhost.ts';
+import { guardLocalhost, mentionsLocalhost } from '../check/localhost.ts';
 import { unmetWishes } from '../check/verify.ts';
 import { encodingWarnings, generatorWarnings, markWarnings } from '../check/warnings.ts';
 import { format } from '../format/format.ts';
@@ -94,11 +94,18 @@ export function warningsOf(
   const warnings = encodingWarnings(source);
   const unmet = unmetWishes(editor.inPlace ?? excerpt, editor.wishes, edits);
   if (!after.is(source.original)) {
-    if (options.guard && editor.touchedLocalhost) guardLocalhost(source, excerpt.bytes);
+    if (options.guard && editor.touchedLocalhost) guardLocalhost(source, excerpt);
     warnings.push(...editor.warnings);
     if (!unmet.some(({ line }) => line === 1)) warnings.push(...markWarnings(source, after));
   }
   return warnings.concat(unmet);
+}
+
+/** The raw text that splices replace. One range, which may be a whole block, is not copied. */
+function textUnder(splices: readonly Splice[], source: Source): string | Buffer {
+  const [first, second] = splices.filter(({ start, end }) => start < end);
+  if (first && !second) return source.bytes.subarray(first.start, first.end);
+  return splices.map(({ start, end }) => source.raw(start, end)).join('');
 }
 
 /** Whether the splices only rewrite lines, one for one. A last line with no line end may gain one. */
@@ -119,7 +126,7 @@ export class Editor {
   /** About the changes that have been settled. */
   readonly warnings: Warning[] = [];
   /** The text that went and the text that came. What one draft wrote and a later one took back is in both. */
-  readonly texts = { old: '', fresh: '' };
+  readonly texts: { old: string | Buffer; fresh: string } = { old: '', fresh: '' };
   /** The changes that were counted, which `texts` leaves out. */
   readonly tallies: Tally[] = [];
   /** How many names the lines at the insertion points have, unless `texts` has other new lines too. */
@@ -208,18 +215,18 @@ export class Editor {
     if (this.#content.is(source.original)) return this.#content;
 
     const going = this.needsOldText || this.#options.guard ? untallied : [];
-    const old = going.map(({ start, end }) => source.raw(start, end)).join('');
+    const old = textUnder(going, source);
     const fresh = untallied.map(({ text }) => text).join('');
     const { texts, appended } = this;
     const onlyAppends = appended !== undefined && !draft.notes && draft.splitLines.length === 0;
     this.appended = onlyAppends
       ? draft.tail.reduce((sum, { count, gone }) => sum + (gone ? 0 : count), appended)
       : undefined;
-    texts.old += texts.old && old ? eol + old : old;
+    if (old !== '') texts.old = texts.old === '' ? old : texts.old.toString('latin1') + eol + old.toString('latin1');
     texts.fresh += texts.fresh && fresh ? eol + fresh : fresh;
     this.touchedLocalhost ||=
       this.#options.guard === true &&
-      ((draft.marks !== undefined && !draft.marks.name) || [old, fresh].some((text) => /localhost/i.test(text)));
+      ((draft.marks !== undefined && !draft.marks.name) || [old, fresh].some(mentionsLocalhost));
     const warnings = [...generatorWarnings(source, outline), ...trespassWarnings(draft, splices)];
     if (heading) warnings.push(headingWarning(source, heading));
     for (const warning of warnings) {

@@ -1,6 +1,6 @@
 // A unified diff.
 import { CR } from '../syntax/cursor.ts';
-import { decodeUtf16, detectUtf16, fromRaw, textToBytes } from '../syntax/encoding.ts';
+import { detectUtf16, fromRaw, utf16ToBytes } from '../syntax/encoding.ts';
 import { findHunks, type Hunk, NumberedLines } from './hunks.ts';
 
 const CONTEXT = 3;
@@ -56,5 +56,5 @@ function range(from: number, to: number): string {
 /** A file in an encoding that extends ASCII, whatever state it is in. */
 export function rawBytesOf(bytes: Buffer): Buffer {
   const utf16 = detectUtf16(bytes);
-  return utf16 ? textToBytes(decodeUtf16(bytes, utf16)) : bytes;
+  return utf16 ? utf16ToBytes(bytes, utf16) : bytes;
 }

@@ -1,6 +1,7 @@
 // A whole list as one operation. It gives what the operations of `steps.ts`, or one `replace`, would give.
 import type { Layout } from '../blocks/layout.ts';
 import { isLocalhost } from '../check/localhost.ts';
+import { encodingWarnings } from '../check/warnings.ts';
 import { type BatchOptions, type Edited, Editor, editedTo } from '../edit/batch.ts';
 import { type Changes, changesBetween, noChanges } from '../edit/changes.ts';
 import type { CheckedEntry, ListEdit, Replace } from '../edit/operation.ts';
@@ -9,7 +10,8 @@ import { checkedKey, familyOf } from '../syntax/address.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import { asBuffer } from '../syntax/encoding.ts';
 import { Pieces } from '../syntax/pieces.ts';
-import { Source } from '../syntax/source.ts';
+import { release } from '../syntax/release.ts';
+import { assertFits, Source } from '../syntax/source.ts';
 import { mergeInBulk } from './bulk/merge.ts';
 import { unloadList } from './bulk/unload.ts';
 import { withTwins } from './dual.ts';
@@ -33,9 +35,10 @@ export function applyList(
   limit = MANY_DOUBTS,
 ): Edited {
   const source = new Source(original);
+  if (source.utf16) return inUtf16(source, (text) => applyList(text, layout, list, options, limit));
   const { listed } = options;
   const replaced = listed?.text.length ? [asReplace(listed)] : options.replaced;
-  if (list.impliesTwins && (source.utf16 || list.mode === 'replace')) {
+  if (list.impliesTwins && list.mode === 'replace') {
     return applyList(
       original,
       layout,
@@ -47,7 +50,7 @@ export function applyList(
   const editorFor = (file: Source): Editor => new Editor(file, layout, { ...options, replaced });
   const run = new Run(source, editorFor, list.mode === 'replace' ? asReplace(list) : undefined);
   const first = run.draft;
-  const countChanges = carryOut(run, list, run.canPack ? limit : Infinity, listed);
+  const countChanges = carryOut(run, list, limit, listed);
 
   const { editor, packed, eol, skipped } = run;
   const finished = editor.finish();
@@ -55,6 +58,19 @@ export function applyList(
   const warnings = judge(run, first, source, after, options);
   const changes = after.is(original) ? noChanges() : (countChanges?.(after) ?? changesOfDraft(run));
   return editedTo(after, { changes, skipped, warnings });
+}
+
+/** Edits the text as a UTF-8 file with no byte-order mark, and encodes the result. */
+function inUtf16(source: Source, edit: (text: Buffer) => Edited): Edited {
+  const text = source.bytes.subarray(source.start);
+  const edited = edit(text);
+  const { changes, skipped, warnings, parts = [edited.bytes] } = edited;
+  const isSame = parts.length === 1 && parts[0] === text;
+  const bytes = isSame ? source.original : source.encoded([source.bytes.subarray(0, source.start), ...parts]);
+  assertFits(bytes.length);
+  release(text);
+  const aboutEncoding = encodingWarnings(source).filter(({ code }) => code === 'utf-16');
+  return { bytes, changes, skipped, warnings: [...aboutEncoding, ...warnings] };
 }
 
 /** Returns what counts the changes, unless the draft can. */

@@ -13,7 +13,7 @@ export function judge(run: Run, first: Draft, source: Source, after: Pieces, opt
   const { editor, unjudged } = run;
   const keys = [...editor.wishes.wanted.keys(), ...editor.wishes.unwanted.keys()];
   if (options.guard && editor.touchedLocalhost) keys.push('localhost');
-  const isRead = keys.length > 0 && run.canPack && (!editor.inPlace || editor.touchedLocalhost);
+  const isRead = keys.length > 0 && (!editor.inPlace || editor.touchedLocalhost);
   const warnings = warningsOf(
     editor,
     source,

@@ -105,10 +105,10 @@ class Placer {
   }
 
   private start(cursor: Cursor, name: string): Line {
-    const { draft, canPack } = this.run;
+    const { draft } = this.run;
     const line = startLine(entryAt(cursor), name, lineAbove(draft));
     line.place = draft.layout.header === undefined ? 'free' : 'own';
-    if (canPack && draft.tail.length - this.settled >= LOOSE_LINES) this.pack(cursor);
+    if (draft.tail.length - this.settled >= LOOSE_LINES) this.pack(cursor);
     draft.tail.push(line);
     return line;
   }

@@ -5,6 +5,7 @@ import type { ListEdit } from '../edit/operation.ts';
 import { withoutCommonLines } from '../edit/pairing.ts';
 import { textOf } from '../edit/render.ts';
 import { linesFor, wishAlone } from '../edit/verbs/replace.ts';
+import { firstMatch } from '../search/first-match.ts';
 import { NameTable } from '../search/name-table.ts';
 import { Cursor, LF } from '../syntax/cursor.ts';
 import { Listed, NONE } from './bulk/listed.ts';
@@ -12,7 +13,7 @@ import { Suspects } from './bulk/suspects.ts';
 import { DOUBTFUL, Listing, SEEN } from './listing.ts';
 import type { Run } from './run.ts';
 import { hasStockName } from './stock.ts';
-import { entriesOf, entryAt, firstMatch, Writer } from './text.ts';
+import { entriesOf, entryAt, Writer } from './text.ts';
 
 /** Which lines of a list took more than copying, beside what else the file held then. */
 interface Findings {
@@ -35,7 +36,7 @@ export function replaceWithList(
 ): Buffer | undefined {
   const { draft, eol } = run;
   const { notes = [] } = list;
-  if (!run.canPack || text.length === 0) {
+  if (text.length === 0) {
     const edit = { type: 'replace', entries: entriesOf(text), notes } as const;
     run.edits.push(edit);
     run.apply(edit);

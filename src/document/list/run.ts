@@ -9,13 +9,11 @@ import { Packed } from './packed.ts';
 const MAX_SKIPPED = 100;
 const NO_EDIT: Edit = { type: 'remove', ip: '*', names: [], disabled: false };
 
-/** One list on its way into a draft. */
+/** One list on its way into a draft. Stand-ins are found in the finished bytes, so the file's encoding must extend ASCII. */
 export class Run {
   editor: Editor;
   draft: Draft;
   readonly eol: string;
-  /** Stand-ins are found in the finished bytes, which takes an encoding that extends ASCII. */
-  readonly canPack: boolean;
   /** In file order. */
   readonly packed: Packed[] = [];
   /** What has been asked for names in doubt. */
@@ -30,7 +28,6 @@ export class Run {
     this.editor = editorFor(source);
     this.draft = this.editor.draftFor(first);
     this.eol = eolFor(this.draft.source, this.draft.layout);
-    this.canPack = !this.draft.source.utf16;
   }
 
   get listsSkipped(): boolean {

@@ -2,13 +2,12 @@
 import type { CheckedEntry } from '../edit/operation.ts';
 import { Cursor, LF, SPACE } from '../syntax/cursor.ts';
 import { fromRaw, toRaw } from '../syntax/encoding.ts';
-import { trimSpace } from '../syntax/grammar.ts';
+import { HASH, trimSpace } from '../syntax/grammar.ts';
 import { release } from '../syntax/release.ts';
 import { DISABLED, readsAsSentence, SURELY_DISABLED } from '../syntax/sentence.ts';
 
 // With this much on a line, a comment is sure to fit.
 export const SHORT_LINE = 400;
-const WINDOW_BYTES = 64 * 1024;
 const TAB = 9;
 const TILDE = 126;
 
@@ -28,17 +27,6 @@ export function entriesOf(text: Buffer): CheckedEntry[] {
   const entries: CheckedEntry[] = [];
   for (const cursor = new Cursor(text); cursor.next(); ) entries.push(entryAt(cursor));
   return entries;
-}
-
-/** The first match of a pattern that stays within a line. The whole list as a string would take as much memory again. */
-export function firstMatch(text: Buffer, pattern: RegExp): RegExpExecArray | undefined {
-  for (let start = 0; start < text.length; ) {
-    const end = text.indexOf(LF, start + WINDOW_BYTES) + 1 || text.length;
-    const match = pattern.exec(text.toString('latin1', start, end));
-    if (match) return match;
-    start = end;
-  }
-  return undefined;
 }
 
 /** Whether the cursor is on an entry that would pass every check as it is. */
@@ -120,10 +108,11 @@ export class Writer {
   /** The plain entry on the cursor's line, with the spacing of a new line. */
   plainEntry(cursor: Cursor): void {
     const { bytes, ip, ipStart, end, starts, ends, count, commentAt } = cursor;
-    if (!cursor.enabled || (commentAt !== -1 && !hasTidyComment(cursor))) {
+    if ((!cursor.enabled && !hasTidyMarker(cursor)) || (commentAt !== -1 && !hasTidyComment(cursor))) {
       this.entry(entryAt(cursor));
       return;
     }
+    if (!cursor.enabled) this.copy(bytes, cursor.start, ipStart);
     const namesEnd = ends[count - 1] as number;
     this.copy(bytes, ipStart, ipStart + ip.length);
     for (let index = 0; index < count; index++) {
@@ -162,6 +151,10 @@ export class Writer {
     release(this.buffer);
     this.buffer = larger;
   }
+}
+
+function hasTidyMarker({ bytes, start, ipStart, mayBeSentence }: Cursor): boolean {
+  return !mayBeSentence && ipStart === start + DISABLED.length && bytes[start + 1] === SPACE && bytes[start] === HASH;
 }
 
 function hasTidyComment({ bytes, ends, count, commentAt: at, end }: Cursor): boolean {

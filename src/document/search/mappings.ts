@@ -28,12 +28,13 @@ const [NAME, NAME_END, IP, IP_END, PLACE, SCOPE, FIELDS] = [0, 1, 2, 3, 4, 5, 6]
 /** The mappings read so far, as offsets in typed arrays. */
 export class Mappings {
   private readonly source: Source;
-  private readonly records = new Rows(FIELDS, 0);
+  private readonly records: Rows;
   private readonly table = new HashTable(256);
   private readonly current = new Int32Array(FIELDS);
 
   constructor(source: Source) {
     this.source = source;
+    this.records = new Rows(FIELDS, source.end);
   }
 
   /** Takes in an enabled entry that was parsed from `raw`, which starts at `start`. */

@@ -5,6 +5,7 @@ import { isUtf8 } from 'node:buffer';
 export type Utf16 = 'utf-16le' | 'utf-16be';
 
 const NOT_ASCII = /[^\0-\x7f]/;
+const PIECE_BYTES = 32 * 1024;
 
 export function toRaw(text: string): string {
   return NOT_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
@@ -40,9 +41,33 @@ export function decodeUtf16(bytes: Buffer, order: Utf16): string {
   return (order === 'utf-16le' ? whole : Buffer.from(whole).swap16()).toString('utf16le');
 }
 
-export function encodeUtf16(text: string, order: Utf16): Buffer {
-  const bytes = Buffer.from(text, 'utf16le');
-  return order === 'utf-16le' ? bytes : bytes.swap16();
+/** As `textToBytes` gives the decoded text, but piece by piece, since the whole as a string would take as much again. */
+export function utf16ToBytes(utf16: Buffer, order: Utf16): Buffer {
+  // Pages that are never touched take no memory.
+  const bytes = Buffer.allocUnsafe(3 * (utf16.length >> 1));
+  let length = 0;
+  for (let start = 0, end = 0; start < utf16.length; start = end) {
+    end = start + PIECE_BYTES;
+    const splitsPair = ((utf16[end - (order === 'utf-16le' ? 1 : 2)] ?? 0) & 0xfc) === 0xd8;
+    if (splitsPair) end -= 2;
+    length += textToBytes(decodeUtf16(utf16.subarray(start, end), order)).copy(bytes, length);
+  }
+  return bytes.subarray(0, length);
+}
+
+/** The reverse, of parts that meet between characters. `rest` is appended as it is. */
+export function bytesToUtf16(parts: readonly Buffer[], order: Utf16, rest: Buffer): Buffer {
+  const utf16 = Buffer.allocUnsafe(parts.reduce((sum, part) => sum + 2 * part.length, rest.length));
+  let length = 0;
+  for (const part of parts) {
+    for (let start = 0, end = 0; start < part.length; start = end) {
+      end = start + PIECE_BYTES;
+      while (((part[end] ?? 0) & 0xc0) === 0x80) end++;
+      length += utf16.write(bytesToText(part.subarray(start, end)), length, 'utf16le');
+    }
+  }
+  if (order === 'utf-16be') utf16.subarray(0, length).swap16();
+  return utf16.subarray(0, length + rest.copy(utf16, length));
 }
 
 /** UTF-8 that also keeps lone surrogates (WTF-8), so that `bytesToText` gives back any string. */

@@ -1,7 +1,8 @@
 import { HostsError } from '../../errors.ts';
 import { CR, Cursor, LF } from './cursor.ts';
-import { bytesToText, decodeUtf16, detectUtf16, encodeUtf16, textToBytes, type Utf16 } from './encoding.ts';
+import { bytesToUtf16, detectUtf16, type Utf16, utf16ToBytes } from './encoding.ts';
 import { Pieces } from './pieces.ts';
+import { release } from './release.ts';
 import { vectors, WORTH_VECTORS } from './vectors.ts';
 
 const MAX_FILE_BYTES = 512 * 1024 * 1024;
@@ -49,7 +50,7 @@ export class Source {
     }
     this.original = original;
     this.utf16 = detectUtf16(original);
-    const bytes = this.utf16 ? textToBytes(decodeUtf16(original, this.utf16)) : original;
+    const bytes = this.utf16 ? utf16ToBytes(original, this.utf16) : original;
     this.bytes = bytes;
     this.room = this.utf16 ? undefined : room;
     this.start = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
@@ -135,7 +136,9 @@ export class Source {
     const { bytes } = this;
     const [first] = splices;
     const fitsRoom = first?.start === bytes.length && this.room !== undefined;
-    if (!first || fitsRoom || this.utf16 || splices.length * PIECE_BYTES > bytes.length) {
+    // Where most is rewritten, pieces would spare little, and a diff would have to join them.
+    const rewritten = splices.reduce((sum, { start, end, text }) => sum + Math.min(end - start, text.length), 0);
+    if (!first || fitsRoom || this.utf16 || Math.max(splices.length * PIECE_BYTES, 2 * rewritten) > bytes.length) {
       return new Pieces([this.splice(splices, eol)]);
     }
     const parts: Buffer[] = [];
@@ -179,7 +182,14 @@ export class Source {
 
     if (output.length === bytes.length && output.equals(bytes)) return this.original;
     if (!this.utf16) return output;
-    const dangling = this.original.subarray(this.original.length & ~1);
-    return Buffer.concat([encodeUtf16(bytesToText(output), this.utf16), dangling]);
+    const encoded = this.encoded([output]);
+    release(output);
+    return encoded;
+  }
+
+  /** A new version of `bytes` in the file's own encoding. A dangling last byte of UTF-16 stays. */
+  encoded(parts: readonly Buffer[]): Buffer {
+    const { original, utf16 } = this;
+    return utf16 ? bytesToUtf16(parts, utf16, original.subarray(original.length & ~1)) : Buffer.concat(parts);
   }
 }

@@ -67,7 +67,7 @@ export class Rewrite {
     const isFirst = !this.last || this.last.region !== region || (removal && !this.last.removal);
     if (isFirst) this.last = { region, removal };
     // New lines go below the last entry, so that must still be there.
-    if (isFirst || defers || end === this.insertion || !run.canPack) {
+    if (isFirst || defers || end === this.insertion) {
       const text = head + bytes.toString('latin1', from, end);
       this.deferred.push({ start: written.length + start - this.copied, text });
       return true;
