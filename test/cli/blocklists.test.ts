@@ -167,6 +167,14 @@ describe.concurrent('the command', () => {
     expect(JSON.parse(stdout).diff).toContain('+0.0.0.0 n4999.test # "é😀\\\n');
   });
 
+  test.for(['', ' --block ads --replace'])('a list on one line gives the lines of nine: apply%s', async (flags) => {
+    const names = Array.from({ length: 90_005 }, (_, n) => `n${n}.test`);
+    const lines = Array.from({ length: 10_001 }, (_, n) => `0.0.0.0 ${names.slice(9 * n, 9 * n + 9).join(' ')}\n`);
+    const file = scratchFile(L);
+    await run(file, `apply -${flags}`, `0.0.0.0 ${names.join(' ')}\n`);
+    expect(textOf(file) === L + (flags ? inBlock(lines.join('')) : lines.join(''))).toBe(true);
+  });
+
   test('a long list that is all switched off comes in so', async ({ expect }) => {
     const file = scratchFile(L);
     const list = Array.from({ length: 5000 }, (_, n) => `# 0.0.0.0 n${n}.test\n`).join('');

@@ -1,4 +1,5 @@
 // Gathers checked entries into a list, and applies the rules for blocklists.
+import { WINDOWS_NAMES_PER_LINE } from '../blocks/layout.ts';
 import { isLocalhost } from '../check/localhost.ts';
 import type { CheckedEntry } from '../edit/operation.ts';
 import type { NameSet } from '../search/name-set.ts';
@@ -11,6 +12,8 @@ import { entryAt, Writer } from './text.ts';
 
 // The twins of a shorter list cost no memory to speak of.
 const LONG_LIST = 1024 * 1024;
+// A script may put a whole list on one line. An entry is worked on as one thing, so it is cut into some that fill ten lines.
+const MAX_NAMES = 10 * WINDOWS_NAMES_PER_LINE;
 
 export interface Shaping {
   /** Gives each name at 0.0.0.0 the address `::` too. */
@@ -52,12 +55,21 @@ export class ListBuilder {
   }
 
   add(entry: CheckedEntry): void {
+    const { names } = entry;
+    if (names.length > MAX_NAMES) {
+      this.addInParts(entry, names.length, (index) => names[index] as string);
+      return;
+    }
     this.writer.entry(entry);
-    this.added(entry.enabled ? checkedKey(entry.ip) : undefined, entry.names.length, true);
+    this.added(entry.enabled ? checkedKey(entry.ip) : undefined, names.length, true);
   }
 
   /** The cursor must be on a line that passed `isPlainEntry`. */
   addPlain(cursor: Cursor): void {
+    if (cursor.count > MAX_NAMES) {
+      this.addInParts(entryAt(cursor, []), cursor.count, (index) => cursor.name(index));
+      return;
+    }
     this.writer.plainEntry(cursor);
     this.added(cursor.enabled ? cursor.address : undefined, cursor.count, hasStockName(cursor));
   }
@@ -106,6 +118,13 @@ export class ListBuilder {
       if (cursor.address === NOWHERE) list.count++;
     }
     return list;
+  }
+
+  private addInParts(entry: CheckedEntry, count: number, nameAt: (index: number) => string): void {
+    for (let from = 0; from < count; from += MAX_NAMES) {
+      const names = Array.from({ length: Math.min(MAX_NAMES, count - from) }, (_, index) => nameAt(from + index));
+      this.add({ ...entry, names });
+    }
   }
 
   private added(address: string | undefined, names: number, mayBeStock: boolean): void {

@@ -106,7 +106,7 @@ class Placer {
 
   private start(cursor: Cursor, name: string): Line {
     const { draft } = this.run;
-    const line = startLine(entryAt(cursor), name, lineAbove(draft));
+    const line = startLine(entryAt(cursor, [name]), name, lineAbove(draft));
     line.place = draft.layout.header === undefined ? 'free' : 'own';
     if (draft.tail.length - this.settled >= LOOSE_LINES) this.pack(cursor);
     draft.tail.push(line);

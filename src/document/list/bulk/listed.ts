@@ -129,7 +129,7 @@ export class Listed {
     if (!this.has(mapping, COMMENTED)) return undefined;
     const cursor = new Cursor(this.text, this.offsetOf(mapping));
     cursor.next();
-    return entryAt(cursor).comment;
+    return entryAt(cursor, []).comment;
   }
 
   /** It cannot be used afterwards, except for `cursor`. */
