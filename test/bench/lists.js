@@ -56,7 +56,17 @@ export function lists() {
       judged(`${label} at the limit, memory`, run.peak, { atMost: 4 * size }, mb),
     );
   }
-  rmSync(largest);
+  const moved = saved('moved.hosts', readFileSync(largest, 'latin1').replace(/^0\.0\.0\.0 /gm, '0.0.0.1 '));
+  for (const [label, args, read] of [
+    ['`apply` that moves every name', ['apply', moved], 2 * size],
+    ['`unload`', ['unload', largest], 2 * size],
+    ['`off --match`', ['off', '--match', '.com'], size],
+  ]) {
+    const run = runOnce(largest, args);
+    const memory = judged(`${label} at the limit, memory`, run.peak, { atMost: 4 * read }, mb);
+    row(`${label}, on a file of ${mb(size)}`, ms(run), '', memory);
+  }
+  for (const file of [largest, moved]) rmSync(file);
 
   // The exports are as Windows saves them, and have an address for each row, which takes the most memory.
   const csv = ['IP Address,Hostname,Note\r\n', (n) => `${addressOf(n)},${blockedName(n)},"rack 4, left"\r\n`];
@@ -73,9 +83,12 @@ export function lists() {
     ['JSON', 'export.json', json],
     ['two names an address', 'pairs.hosts', ['', (n) => `${addressOf(n >> 1)} ${blockedName(n)}\n`]],
     ['names of which a tenth recur', 'joined.hosts', ['', (n) => `0.0.0.0 ${blockedName(n % 10 ? n : n >> 1)}\n`]],
+    ['entries of which a tenth are off', 'off.hosts', ['', (n) => `${n % 10 ? '' : '# '}0.0.0.0 ${blockedName(n)}\n`]],
+    ['two addresses a name', 'twice.hosts', ['', (n) => `${addressOf(n)} ${blockedName(n >> 1)}\n`]],
     ['bare names', 'names.txt', names, ip],
+    ['bare names', 'names.txt', names, [...ip, '--dual']],
     ['bare names', 'names.txt', names, [...ip, ...replace]],
-    ['bare names', 'names.txt', names, [...ip, ...replace, '--dry-run']],
+    ['bare names', 'names.txt', names, [...ip, ...replace, '--dry-run', '--json']],
     ['bare names', 'names.txt', names, [...ip, '--dual', ...replace], 0.8 * EXPORT_BYTES],
   ]) {
     const file = saved(name, head);
