@@ -159,7 +159,9 @@ class Rewriter {
       }
     }
     const below: Line[] = [];
-    for (const [comment, keys] of byComment) {
+    // The last names keep the line, so those that bring no comment come last, and keep its own.
+    const groups = [...byComment].sort(([a], [b]) => Number(a === undefined) - Number(b === undefined));
+    for (const [comment, keys] of groups) {
       // A comment is only sure to fit beside one name.
       const isCrowded = comment !== undefined && `${line} # ${toRaw(comment)}`.length > MAX_COMMENTED_LINE;
       for (const group of isCrowded ? [...keys].map((key) => new Set([key])) : [keys]) {
@@ -207,12 +209,13 @@ class Rewriter {
     this.put(cursor, '', end);
   }
 
-  /** The comment goes with the last name, and with those that get the same address. */
+  /** The comment goes with the last name that gets none otherwise, and with those that get the same address. */
   private carryComment(cursor: Cursor): void {
     const { listed, lines } = this.merge;
     const line = parseLine(cursor.raw()) as Line;
-    const ip = listed.ipOf(this.mappings[cursor.count - 1] as number);
-    if (!inlineComment(line)) return;
+    const heir = this.mappings.slice(0, cursor.count).findLast((mapping) => !listed.has(mapping, REMARKED | COMMENTED));
+    if (heir === undefined || !inlineComment(line)) return;
+    const ip = listed.ipOf(heir);
     const names = line.names.flatMap((_, index) => {
       const mapping = this.mappings[index] as number;
       if (listed.has(mapping, REMARKED | COMMENTED) || listed.ipOf(mapping) !== ip) return [];
