@@ -27,11 +27,11 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-/** Recognises UTF-16 by its byte-order mark, or by four ASCII characters at its start. */
+/** Recognises UTF-16 by its byte-order mark, or by two ASCII characters at its start, such as the `# ` of a comment. */
 export function detectUtf16(bytes: Buffer): Utf16 | undefined {
-  const start = bytes.toString('latin1', 0, 8);
-  if (/^(\xff\xfe|([\t-~]\0){4})/.test(start)) return 'utf-16le';
-  if (/^(\xfe\xff|(\0[\t-~]){4})/.test(start)) return 'utf-16be';
+  const start = bytes.toString('latin1', 0, 4);
+  if (/^(\xff\xfe|([\t-~]\0){2})/.test(start)) return 'utf-16le';
+  if (/^(\xfe\xff|(\0[\t-~]){2})/.test(start)) return 'utf-16be';
   return undefined;
 }
 
