@@ -109,7 +109,7 @@ test.for(['merge', 'append', 'replace'])(
         all
           .filter(({ message }) => /will not win|still points/.test(message))
           .map(({ message }) => message.replace(/ Other lines.*/, '').toLowerCase());
-      if (bulk.warnings.some(({ message }) => /more names? of the list|Other lines also/.test(message))) {
+      if (bulk.warnings.some(({ message }) => /more names? may|Other lines also/.test(message))) {
         expect(bulk.warnings.length).toBeGreaterThan(1);
       } else expect(rivalries(bulk.warnings)).toEqual(expect.arrayContaining(rivalries(warnings)));
     });
@@ -176,9 +176,9 @@ test.for([undefined, 'ads'])('thousands of names move or are enabled as their op
 });
 
 test.for([
-  ['merge', 'points r0.test at 127.0.0.1 first', '4900 more names of the list may not resolve as it says.'],
-  ['replace', 'points r0.test at 127.0.0.1 first', '4900 more names of the list may not resolve as it says.'],
-  ['unload', 'still points r0.test at 0.0.0.0', '4900 more names of the list may still resolve'],
+  ['merge', 'points r0.test at 127.0.0.1 first', '4900 more names may not resolve as asked.'],
+  ['replace', 'points r0.test at 127.0.0.1 first', '4900 more names may not resolve as asked.'],
+  ['unload', 'still points r0.test at 0.0.0.0', '4900 more names may still resolve'],
 ])('of thousands of warnings, a hundred are given and the rest counted: %s', ([mode, first, last]) => {
   const list = run('0.0.0.0', numbered(0, 5000));
   const file =
@@ -193,6 +193,18 @@ test.for([
 });
 
 test.for([
+  [
+    'a comment stays with the name that gets no new one, when they are enabled',
+    '# 10.0.0.1 a b # mine\n',
+    '10.0.0.1 b # new\n10.0.0.1 a\n',
+    '10.0.0.1 a # mine\n10.0.0.1 b # new\n',
+  ],
+  [
+    'and when they move',
+    '10.0.0.9 a b # mine\n',
+    '10.0.0.2 b # new\n10.0.0.1 a\n',
+    '10.0.0.1 a # mine\n10.0.0.2 b # new\n',
+  ],
   [
     'a line moves where it stands',
     '10.0.0.9\ta b # mine\n10.0.0.8 z\n',

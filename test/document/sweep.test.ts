@@ -87,6 +87,33 @@ async function holdToTheGeneralPath(file, batch, count) {
 test('a sweep gives the file, warnings and changes of the general path', () =>
   holdToTheGeneralPath(anyFile, batches, 400));
 
+test('with thousands of contested names, a block goes on as by the general path, and their warnings are counted', async () => {
+  const crowd = (start) => Array.from({ length: 4200 }, (_, n) => `${start} r${n}.test`);
+  const rival = oneOf('127.0.0.1', '0.0.0.0', '::', '# 10.0.0.1');
+  const hostsFile = scratchFile('');
+  const law = async (free, dev, ci, inFree, inCi, disableOthers) => {
+    const own = ['# dev', ...crowd('# 0.0.0.0'), ...dev, '# end dev'];
+    const others = ['# ci', ...crowd(inCi), '# end ci', '# work', ...ci.slice(0, 3), '# end work'];
+    writeFileSync(hostsFile, [...free, ...crowd(inFree), ...others, ...own, ''].join('\n'));
+    const [swept, general] = await Promise.all(
+      [[], [['edit', 'absent.test', { comment: '' }]]].map((more) => {
+        const hosts = new Hosts({ hostsFile, noWrites: true });
+        perform(hosts, [['enable', /^/, { block: 'dev', disableOthers }], ...more]);
+        return hosts.preview();
+      }),
+    );
+    expect(swept.diff === general.diff).toBe(true);
+    expect(swept.changes.counts).toEqual(general.changes.counts);
+    expect(swept.warnings.length).toBeLessThan(600);
+    const counted = Number(/^(\d+) more names/.exec(swept.warnings.at(-1)?.message ?? '')?.[1] ?? 0);
+    const aboutCrowd = ({ warnings }) => warnings.filter(({ message }) => / r\d+\.test/.test(message)).length;
+    expect(aboutCrowd(swept) + counted).toBeGreaterThanOrEqual(aboutCrowd(general));
+    if (aboutCrowd(general) === 0) expect(counted).toBe(0);
+  };
+  const property = fc.asyncProperty(list, list, list, rival, rival, maybe(fc.constant('blocks')), law);
+  await fc.assert(property, { ...runs(12), endOnFailure: true });
+});
+
 test('one operation on a name with many lines gives the changes of the general path', () => {
   const many = mostly(
     fc.constant('many.test'),

@@ -86,6 +86,15 @@ export function unmetWishes(
     }));
 }
 
+/** Counts the names in doubt that `unmetWishes` was not asked about. */
+export function unjudgedWarnings({ wanted, unwanted, unjudged }: Wishes): Warning[] {
+  if (unjudged === 0) return [];
+  const names = `${unjudged} more ${unjudged === 1 ? 'name' : 'names'} may`;
+  return wanted.size === 0 && unwanted.size > 0
+    ? [{ code: 'still-resolves', message: `${names} still resolve from lines outside the block.` }]
+    : [{ code: 'shadowed', message: `${names} not resolve as asked. Run "hostwright check" to find them.` }];
+}
+
 /** What the batch itself wrote out for the names in doubt. A mapping that raised no doubt left no wish. */
 function mappingsGiven(edits: readonly Edit[], inDoubt: (key: string) => boolean): Set<string> {
   const mappings = new Set<string>();

@@ -3,7 +3,7 @@ import { mendBlock } from '../blocks/mend.ts';
 import { Outline } from '../blocks/outline.ts';
 import { headingError, headingIn, headingWarning, trespassWarnings } from '../blocks/ownership.ts';
 import { guardLocalhost, mentionsLocalhost } from '../check/localhost.ts';
-import { unmetWishes } from '../check/verify.ts';
+import { unjudgedWarnings, unmetWishes } from '../check/verify.ts';
 import { encodingWarnings, generatorWarnings, markWarnings } from '../check/warnings.ts';
 import { format } from '../format/format.ts';
 import { fromRaw } from '../syntax/encoding.ts';
@@ -98,7 +98,7 @@ export function warningsOf(
     warnings.push(...editor.warnings);
     if (!unmet.some(({ line }) => line === 1)) warnings.push(...markWarnings(source, after));
   }
-  return warnings.concat(unmet);
+  return warnings.concat(unmet, unjudgedWarnings(editor.wishes));
 }
 
 /** The raw text that splices replace. One range, which may be a whole block, is not copied. */
@@ -229,8 +229,10 @@ export class Editor {
       ((draft.marks !== undefined && !draft.marks.name) || [old, fresh].some(mentionsLocalhost));
     const warnings = [...generatorWarnings(source, outline), ...trespassWarnings(draft, splices)];
     if (heading) warnings.push(headingWarning(source, heading));
+    const said = new Set(this.warnings.map(({ message }) => message));
     for (const warning of warnings) {
-      if (!this.warnings.some(({ message }) => message === warning.message)) this.warnings.push(warning);
+      if (!said.has(warning.message)) this.warnings.push(warning);
+      said.add(warning.message);
     }
     return this.#content;
   }

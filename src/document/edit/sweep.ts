@@ -1,14 +1,20 @@
 // An operation on a pattern or an address may be about a million lines. A sweep marks the plain ones among them, and
 // loads the others for the verb.
+
+import type { Region } from '../blocks/outline.ts';
 import { addressKey } from '../syntax/address.ts';
 import type { Cursor } from '../syntax/cursor.ts';
+import type { Line } from '../syntax/line.ts';
 import { MAX_LISTED } from './changes.ts';
-import { findContested } from './contested.ts';
+import { Contest } from './contested.ts';
 import type { Draft } from './draft.ts';
 import { isMarkable, Marks } from './marks.ts';
 import type { Edit, Flip } from './operation.ts';
+import { rivalBlocks } from './rival-blocks.ts';
 import { matchesName } from './select.ts';
 import type { Verdict } from './verbs/lines.ts';
+import { switchOff } from './verbs/switch.ts';
+import { MANY_DOUBTS, MAX_JUDGED } from './wishes.ts';
 
 // Each sweep reads the whole file. For more, the index is cheaper.
 const MAX_SWEEPS = 8;
@@ -77,12 +83,24 @@ function sweep(draft: Draft, { pattern, ip, family, disabled, flip }: Target): {
     }
     return count;
   };
-  const isContested =
-    flip && flip.type !== 'disable' ? findContested(draft, flip, (entry) => selectedIn(entry) > 0) : undefined;
-
   draft.marks ??= new Marks(source, flip ? 'switch' : 'remove');
   const { marks } = draft;
   const result = { found: false, changed: false };
+
+  const contestOf = (edit: Flip): Contest => new Contest(draft, edit, (entry) => selectedIn(entry) > 0);
+  let contest = flip && flip.type !== 'disable' ? contestOf(flip) : undefined;
+  // The verb finds a name's rivals on loaded lines. Whole blocks can be found beforehand, and then it has none to find.
+  let needsRivals = flip?.disableOthers !== undefined;
+  const { own } = draft.outline;
+  const isWholeBlock = !pattern && address === undefined && family === undefined;
+  if (contest && contest.size > MANY_DOUBTS && flip?.disableOthers === 'blocks' && own && isWholeBlock) {
+    contest.release();
+    result.changed = switchBlocksOff(draft, marks, rivalBlocks(draft, own));
+    contest = contestOf({ ...flip, disableOthers: undefined });
+    needsRivals = false;
+  }
+  if (contest && contest.size > MANY_DOUBTS && !needsRivals) contest.allowance = MAX_JUDGED;
+
   const listed = { on: 0, off: 0 };
   const first = address === undefined ? from : draft.finder.nextWithAddress(address, from, to);
   for (const cursor = source.cursor(first === -1 ? to : first, to); cursor.next(); ) {
@@ -91,7 +109,7 @@ function sweep(draft: Draft, { pattern, ip, family, disabled, flip }: Target): {
     // An address with no name goes with the other lines of that address.
     if (cursor.count === 0 && cursor.address !== '' && !pattern) draft.lineAt(start);
     if (count === 0 || loaded.has(start) || (!flip && marks.has(start))) continue;
-    if (count < cursor.count || !isMarkable(source, cursor) || isContested?.(cursor)) {
+    if (count < cursor.count || !isMarkable(source, cursor) || contest?.involves(cursor)) {
       draft.lineAt(start);
       continue;
     }
@@ -102,5 +120,24 @@ function sweep(draft: Draft, { pattern, ip, family, disabled, flip }: Target): {
     // The changes that a result lists are read from loaded lines.
     if ((enabled ? listed.on++ : listed.off++) < MAX_LISTED) draft.toList.push(start);
   }
+  draft.wishes.unjudged += contest?.passedOver ?? 0;
+  contest?.release();
   return result;
+}
+
+/** Says whether any line changed. */
+function switchBlocksOff(draft: Draft, marks: Marks, blocks: ReadonlySet<Region>): boolean {
+  const { source } = draft;
+  let [changed, listed] = [false, 0];
+  for (const { bodyStart, bodyEnd } of blocks) {
+    for (const cursor = source.cursor(bodyStart, bodyEnd); cursor.next(); ) {
+      if (!cursor.enabled || cursor.count === 0) continue;
+      if (isMarkable(source, cursor)) {
+        marks.add(cursor);
+        if (listed++ < MAX_LISTED) draft.toList.push(cursor.start);
+        changed = true;
+      } else changed = switchOff(draft, draft.lineAt(cursor.start) as Line) || changed;
+    }
+  }
+  return changed;
 }

@@ -20,6 +20,10 @@ export interface Wish {
 
 // A name that was switched on at thousands of addresses loses at all but one.
 export const MAX_SHADOWED_ADDRESSES = 10;
+/** With no more names in doubt than this, their lines take little time and memory. */
+export const MANY_DOUBTS = 4096;
+/** How many of more are judged. Nobody reads more warnings, and each takes ten times the memory of its entry. */
+export const MAX_JUDGED = 100;
 export const MUSL_LINE_BYTES = 511;
 const IPV4_MAPPED = '0:0:0:0:0:ffff:';
 export const TWINS: Record<string, string> = { '127.0.0.1': '0:0:0:0:0:0:0:1', '0.0.0.0': '0:0:0:0:0:0:0:0' };
@@ -31,6 +35,8 @@ export class Wishes {
   readonly losing = new Map<string, Set<string>>();
   /** The addresses that a name should lose, but still has. */
   readonly unwanted = new Map<string, Set<string>>();
+  /** How many more names are in doubt than are judged. */
+  unjudged = 0;
 
   /** `lines` are those that have the name. */
   want(source: Source, address: string, wish: Wish, lines: readonly Line[]): void {
@@ -56,6 +62,11 @@ export class Wishes {
 /** An address that always answers, so that resolvers sort it to the front. */
 function isLocal(address: string): boolean {
   return isLoopback(address) || address === '0.0.0.0' || address === TWINS['0.0.0.0'];
+}
+
+/** Whether `outranks` may hold between this address and one of the other family, though the name has not moved. */
+export function rivalsBothFamilies(address: string): boolean {
+  return isLocal(address) || address.startsWith(IPV4_MAPPED);
 }
 
 /** Whether programs may well get `other`, from a later line or of the other family, instead of `address`. */

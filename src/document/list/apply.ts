@@ -6,6 +6,7 @@ import { type BatchOptions, type Edited, Editor, editedTo } from '../edit/batch.
 import { type Changes, changesBetween, noChanges } from '../edit/changes.ts';
 import type { CheckedEntry, ListEdit, Replace } from '../edit/operation.ts';
 import { addTally } from '../edit/tally.ts';
+import { MANY_DOUBTS } from '../edit/wishes.ts';
 import { checkedKey, familyOf } from '../syntax/address.ts';
 import { Cursor } from '../syntax/cursor.ts';
 import { asBuffer } from '../syntax/encoding.ts';
@@ -22,9 +23,6 @@ import { replaceWithList } from './replace.ts';
 import { Run } from './run.ts';
 import { isStockMapping } from './stock.ts';
 import { entriesOf, hostsLine } from './text.ts';
-
-/** With no more names in doubt than this, their operations take little time and memory. */
-const MANY_DOUBTS = 4096;
 
 /** Past `limit` names in doubt, the work is done in bulk. Throws as `applyBatch` does. */
 export function applyList(

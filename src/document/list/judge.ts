@@ -10,7 +10,7 @@ import type { Run } from './run.ts';
 
 /** `first` is the draft that the run began with. Throws as `warningsOf` does. */
 export function judge(run: Run, first: Draft, source: Source, after: Pieces, options: BatchOptions): Warning[] {
-  const { editor, unjudged } = run;
+  const { editor } = run;
   const keys = [...editor.wishes.wanted.keys(), ...editor.wishes.unwanted.keys()];
   if (options.guard && editor.touchedLocalhost) keys.push('localhost');
   const isRead = keys.length > 0 && (!editor.inPlace || editor.touchedLocalhost);
@@ -25,11 +25,5 @@ export function judge(run: Run, first: Draft, source: Source, after: Pieces, opt
   // A later draft has other line numbers.
   const heading = warnings.findIndex(({ code }) => code === 'heading');
   if (first.heading && heading !== -1) warnings[heading] = headingWarning(first.source, first.heading);
-  if (unjudged === 0) return warnings;
-  const names = `${unjudged} more ${unjudged === 1 ? 'name' : 'names'} of the list may`;
-  return warnings.concat(
-    editor.wishes.wanted.size === 0
-      ? { code: 'still-resolves', message: `${names} still resolve from lines outside the block.` }
-      : { code: 'shadowed', message: `${names} not resolve as it says. Run "hostwright check" to find them.` },
-  );
+  return warnings;
 }

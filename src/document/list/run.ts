@@ -19,8 +19,6 @@ export class Run {
   /** What has been asked for names in doubt. */
   readonly edits: LineEdit[] = [];
   readonly skipped: Skipped[] = [];
-  /** How many more names may deserve a warning than the editor's wishes have. */
-  unjudged = 0;
   private readonly editorFor: (source: Source) => Editor;
 
   constructor(source: Source, editorFor: (source: Source) => Editor, first = NO_EDIT) {

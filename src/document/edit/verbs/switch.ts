@@ -72,8 +72,11 @@ function disableRivals(draft: Draft, chosen: Chosen, reach: 'entries' | 'blocks'
   for (const { bodyStart, bodyEnd } of blocks) {
     draft.source.eachLine((_, start) => lines.push(...[draft.lineAt(start) ?? []].flat()), bodyStart, bodyEnd);
   }
-  for (const line of lines) {
-    if (line.enabled && !line.gone) changed = switchNames(draft, line, new Set(line.names.map(nameKey))) || changed;
-  }
+  for (const line of lines) changed = switchOff(draft, line) || changed;
   return changed;
+}
+
+/** Says whether it could switch any name of the line. */
+export function switchOff(draft: Draft, line: Line): boolean {
+  return line.enabled && !line.gone && switchNames(draft, line, new Set(line.names.map(nameKey)));
 }

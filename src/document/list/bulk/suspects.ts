@@ -1,14 +1,12 @@
 // Finds the names of a list that may not resolve as it says. `verify.ts` judges the first of them, and the rest are counted.
 import type { ListEdit } from '../../edit/operation.ts';
-import { type Intent, isSurelyRead, outranks, type Wishes } from '../../edit/wishes.ts';
+import { type Intent, isSurelyRead, MAX_JUDGED, outranks, type Wishes } from '../../edit/wishes.ts';
 import { checkedKey, type Family } from '../../syntax/address.ts';
 import { type Cursor, cursorAt } from '../../syntax/cursor.ts';
 import type { Source } from '../../syntax/source.ts';
 import type { Run } from '../run.ts';
 import { type Listed, MET, MOVED, NONE, OFF, ON, PRESENT, READABLE, RESPELLED, SUSPECT } from './listed.ts';
 
-/** How many names are judged. Nobody reads more warnings, and each takes ten times the memory of its entry. */
-export const MAX_JUDGED = 100;
 // A name's further addresses would only add to a count in a warning.
 const MAX_WISHES = 50_000;
 
@@ -51,7 +49,7 @@ export class Suspects {
     for (let name = 0; name < listed.nameCount; name++) {
       if (!this.isSuspect(name)) continue;
       if (judged.size < MAX_JUDGED) judged.add(name);
-      else run.unjudged++;
+      else run.editor.wishes.unjudged++;
     }
     let wishes = 0;
     for (const cursor = listed.cursor(); judged.size > 0 && wishes < MAX_WISHES && cursor.next(); ) {

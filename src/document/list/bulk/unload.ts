@@ -1,6 +1,7 @@
 // Takes a list out of the file, as the operations of `steps.ts` would.
 import { MAX_LISTED } from '../../edit/changes.ts';
 import type { ListEdit } from '../../edit/operation.ts';
+import { MAX_JUDGED } from '../../edit/wishes.ts';
 import { type Cursor, cursorAt } from '../../syntax/cursor.ts';
 import { nameKey } from '../../syntax/name.ts';
 import { isInScope } from '../listing.ts';
@@ -10,7 +11,6 @@ import { isStockAt } from '../stock.ts';
 import { entryAt } from '../text.ts';
 import { Listed, MET, NONE, OUTSIDE, PRESENT, READABLE, SUSPECT } from './listed.ts';
 import { Rewrite } from './rewrite.ts';
-import { MAX_JUDGED } from './suspects.ts';
 
 export function unloadList(run: Run, text: Buffer, list: ListEdit): void {
   const listed = new Listed(text, list.impliesTwins);
@@ -82,5 +82,5 @@ function explain(
       if (suspects <= MAX_JUDGED || run.editor.wishes.unwanted.has(key)) run.editor.wishes.regret(key, own);
     }
   }
-  run.unjudged = Math.max(0, suspects - MAX_JUDGED);
+  run.editor.wishes.unjudged = Math.max(0, suspects - MAX_JUDGED);
 }
