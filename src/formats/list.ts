@@ -86,7 +86,7 @@ export function readList(input: Buffer, options: ListOptions = {}): ReadList {
     found.notes.push(`--ip is for bare names. Entries with an address of their own keep it (${addressed} here).`);
   }
   if (options.dual && list.count > 0 && !list.hasNowhere)
-    found.notes.push('--dual found no enabled entry for 0.0.0.0 to pair.');
+    found.notes.push('--dual found no entry for 0.0.0.0 to pair.');
   // A server's "Forbidden" would pass for a bare name.
   const isOneWord = builder.count === 1 && bare === 1 && list.count > 0 && !/^\S+ [^\s.]*\./.test(list.text.toString());
   return { ...list, ...found, looksFailed: (list.count + list.excepted === 0 && !meantEmpty) || isOneWord };

@@ -55,6 +55,11 @@ export function commands() {
   const spread = variant('spread', (entries) =>
     entries.replace(/\n/g, () => (++line % 50 ? '\n' : `\n# ${addressOf(line / 50)} spread.test\n`)),
   );
+  // Two lists of half the size, with the same names.
+  const rivals = variant('rivals', (entries) => {
+    const half = entries.slice(0, entries.indexOf('\n', entries.length / 2) + 1);
+    return `\n# old\n${half.replace(/^0\.0\.0\.0/gm, '127.0.0.1')}# end old\n${block(half.replace(/^0/gm, '# 0'))}`;
+  });
   const name = blockedName(LINES - 1);
 
   const row = table('Commands on 1,000,000 lines', ['Command', 'CPU time', 'Adds', 'Peak memory']);
@@ -64,6 +69,7 @@ export function commands() {
     [on, ['blocks'], 4],
     [on, ['off', '--block', 'ads'], 4],
     [off, ['on', '--block', 'ads'], 4],
+    [rivals, ['on', '--block', 'ads', '--only'], 8],
     [on, ['rm', '0.0.0.0'], 4],
     [on, ['rm', '--block', 'ads'], 4],
     [on, ['rm', '--match', 'pixel'], 4],

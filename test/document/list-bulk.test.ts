@@ -219,6 +219,7 @@ test.for([
   ],
   ['a name leaves its neighbour', '10.0.0.9 a z # mine\n', '10.0.0.1 a\n', '10.0.0.9 z # mine\n10.0.0.1 a\n'],
   ['a name is disabled alone', '0.0.0.0 a z\r\n', '# 0.0.0.0 a\n', '0.0.0.0 z\r\n# 0.0.0.0 a\r\n'],
+  ['an enabled line keeps its comment', '# 0.0.0.0 a # mine\n', '0.0.0.0 a # ads\n', '0.0.0.0 a # mine\n'],
   ['an enabled name gets its comment', '# 0.0.0.0 a z\n', '0.0.0.0 a # ads\n', '# 0.0.0.0 z\n0.0.0.0 a # ads\n'],
   ['an emptied block goes', '::2 z\n\n# x\n::3 a\n::3 b\n::3 c\n# end x\n', '::4 a b c\n', '::2 z\n::4 a b c\n'],
   ['the first of two addresses wins', '', '::2 z\n::3 a\n::2 a\n', '::2 z\n::3 a\n::2 a\n'],

@@ -85,6 +85,13 @@ test('an inventory whose addresses recur is laid out as its operations do', () =
   );
 }, 120_000);
 
+test.for(['# 0.0.0.0 a.test\n', '# 0.0.0.0 a.test\n# :: a.test\n'])(
+  '--dual pairs a list that is all off: %j',
+  (list) => {
+    expect(readList(Buffer.from(list), { dual: true }).text.toString()).toBe('# 0.0.0.0 a.test\n# :: a.test\n');
+  },
+);
+
 test('--dual puts a twin below each entry at 0.0.0.0, and changes nothing else', () => {
   const other = entry.map((one) => ({ ...one, ip: one.ip.startsWith('::') ? '::1' : one.ip }));
   fc.assert(

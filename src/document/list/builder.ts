@@ -46,6 +46,7 @@ export class ListBuilder {
   count = 0;
   private readonly writer: Writer;
   private readonly census = new Census();
+  private readonly disabledCensus = new Census();
   /** No stock name lies beyond this offset. */
   private stockEnd = 0;
   private disabled = 0;
@@ -61,7 +62,7 @@ export class ListBuilder {
       return;
     }
     this.writer.entry(entry);
-    this.added(entry.enabled ? checkedKey(entry.ip) : undefined, names.length, true);
+    this.added(checkedKey(entry.ip), entry.enabled, names.length, true);
   }
 
   /** The cursor must be on a line that passed `isPlainEntry`. */
@@ -71,7 +72,7 @@ export class ListBuilder {
       return;
     }
     this.writer.plainEntry(cursor);
-    this.added(cursor.enabled ? cursor.address : undefined, cursor.count, hasStockName(cursor));
+    this.added(cursor.address, cursor.enabled, cursor.count, hasStockName(cursor));
   }
 
   /** The address must be valid, and the name must have passed `isBareName`. */
@@ -81,7 +82,7 @@ export class ListBuilder {
     writer.write(' ');
     writer.copy(bytes, start, end);
     writer.write('\n');
-    this.added(checkedKey(ip), 1, true);
+    this.added(checkedKey(ip), true, 1, true);
   }
 
   /** Whether the list so far is a part of this memory, and no copy. */
@@ -91,7 +92,9 @@ export class ListBuilder {
 
   finish({ dual, mayImplyTwins, except }: Shaping): List {
     const { census, count } = this;
-    const hasNowhere = census.nowhere > 0;
+    // The dump of a block that is off has no enabled entry, and is paired all the same.
+    const { nowhere, nowhere6 } = census.nowhere + census.nowhere6 > 0 ? census : this.disabledCensus;
+    const hasNowhere = nowhere > 0;
     const commentedOut = census.isBlocklist ? this.disabled : 0;
     const list: List = {
       text: this.writer.bytes(),
@@ -112,8 +115,8 @@ export class ListBuilder {
     };
     replaceText(this.filter(list, except?.size ? except : undefined));
     if (!dual || !hasNowhere) return list;
-    list.impliesTwins = mayImplyTwins === true && census.nowhere6 === 0 && list.text.length > LONG_LIST;
-    if (!list.impliesTwins) pairFamilies(list, census.nowhere6 > 0, replaceText);
+    list.impliesTwins = mayImplyTwins === true && nowhere6 === 0 && list.text.length > LONG_LIST;
+    if (!list.impliesTwins) pairFamilies(list, nowhere6 > 0, replaceText);
     for (const cursor = new Cursor(list.text); list.impliesTwins && cursor.next(); ) {
       if (cursor.address === NOWHERE) list.count++;
     }
@@ -127,10 +130,10 @@ export class ListBuilder {
     }
   }
 
-  private added(address: string | undefined, names: number, mayBeStock: boolean): void {
+  private added(address: string, enabled: boolean, names: number, mayBeStock: boolean): void {
     this.count++;
-    if (address === undefined) this.disabled++;
-    this.census.count(address, names);
+    if (!enabled) this.disabled++;
+    (enabled ? this.census : this.disabledCensus).count(address, names);
     if (mayBeStock) this.stockEnd = this.writer.length;
   }
 

@@ -168,7 +168,7 @@ class Rewriter {
         const own = splitOff(line, group);
         if (own !== line) below.push(own);
         own.marker = cursor.enabled ? DISABLED : '';
-        if (comment !== undefined) setComment(own, comment);
+        if (comment !== undefined && !inlineComment(own)) setComment(own, comment);
       }
     }
     if (below.length > 0) line.below = below;
