@@ -54,7 +54,7 @@ export class Census {
   nowhere6 = 0;
   private loopback = 0;
 
-  count(address: string, names: number): void {
+  count(address: string | undefined, names: number): void {
     if (address === NOWHERE) this.nowhere += names;
     else if (address === NOWHERE_6) this.nowhere6 += names;
     else if (address === '127.0.0.1') this.loopback += names;
