@@ -82,8 +82,8 @@ test('nothing piles up for stalled watchers as changes pass', async (context) =>
   await change(10);
   const before = resident();
   await change(THOROUGH ? 400 : 60);
-  // A copy for each watcher and change would take over 80 MiB.
-  expect(resident() - before).toBeLessThan(THOROUGH ? 100 : 40);
+  // A copy for each watcher and change would take over 80 MiB, and 1,300 in the thorough run, where garbage alone may take 150.
+  expect(resident() - before).toBeLessThan(THOROUGH ? 400 : 40);
 
   // Shared bytes would cost less, but would still arrive: all that waits is the state in flight and the newest.
   await api.add('last.test');
