@@ -53,7 +53,8 @@ test.for(WINDOWS_NODES)('Node %s serves a lease and a large batch over one named
     const hosts = new Hosts(options);
     for (let n = 0; n < 3000; n++) hosts.add('0.0.0.0', n + '.kept.test');
     console.log((await hosts.flush()).method, (await hosts.read()).entries('lease.test').length);`);
-  await allow();
+  // A parent that ends before it asks says why in its output.
+  await Promise.race([allow(), parent.done]);
   expect(await parent.done).toMatchObject({ status: 0, stdout: 'in-place 1\n', stderr: '' });
   const text = fs.readFileSync(file, 'utf8');
   expect([read('prompts'), text.match(/kept/g).length, text.includes('lease')]).toEqual(['x', 3000, false]);
