@@ -32,19 +32,14 @@ export function applyList(
   options: BatchOptions = {},
   limit = MANY_DOUBTS,
 ): Edited {
+  if (list.impliesTwins && list.mode === 'replace') {
+    const paired = { ...list, text: withTwins(asBuffer(list.text)), impliesTwins: false };
+    return applyList(original, layout, paired, options, limit);
+  }
   const source = new Source(original);
   if (source.utf16) return inUtf16(source, (text) => applyList(text, layout, list, options, limit));
   const { listed } = options;
   const replaced = listed?.text.length ? [asReplace(listed)] : options.replaced;
-  if (list.impliesTwins && list.mode === 'replace') {
-    return applyList(
-      original,
-      layout,
-      { ...list, text: withTwins(asBuffer(list.text)), impliesTwins: false },
-      options,
-      limit,
-    );
-  }
   const editorFor = (file: Source): Editor => new Editor(file, layout, { ...options, replaced });
   const run = new Run(source, editorFor, list.mode === 'replace' ? asReplace(list) : undefined);
   const first = run.draft;
@@ -64,7 +59,7 @@ function inUtf16(source: Source, edit: (text: Buffer) => Edited): Edited {
   const edited = edit(text);
   const { changes, skipped, warnings, parts = [edited.bytes] } = edited;
   const isSame = parts.length === 1 && parts[0] === text;
-  const bytes = isSame ? source.original : source.encoded([source.bytes.subarray(0, source.start), ...parts]);
+  const bytes = isSame ? source.original : source.asUtf16([source.bytes.subarray(0, source.start), ...parts]);
   assertFits(bytes.length);
   release(text);
   const aboutEncoding = encodingWarnings(source).filter(({ code }) => code === 'utf-16');

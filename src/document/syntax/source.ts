@@ -182,14 +182,14 @@ export class Source {
 
     if (output.length === bytes.length && output.equals(bytes)) return this.original;
     if (!this.utf16) return output;
-    const encoded = this.encoded([output]);
+    const encoded = this.asUtf16([output]);
     release(output);
     return encoded;
   }
 
-  /** A new version of `bytes` in the file's own encoding. A dangling last byte of UTF-16 stays. */
-  encoded(parts: readonly Buffer[]): Buffer {
+  /** A new version of `bytes`, for a file that is UTF-16. A dangling last byte stays. */
+  asUtf16(parts: readonly Buffer[]): Buffer {
     const { original, utf16 } = this;
-    return utf16 ? bytesToUtf16(parts, utf16, original.subarray(original.length & ~1)) : Buffer.concat(parts);
+    return bytesToUtf16(parts, utf16 as Utf16, original.subarray(original.length & ~1));
   }
 }
