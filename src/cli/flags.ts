@@ -32,9 +32,9 @@ export interface WriteFlags extends ReadFlags {
 }
 
 /** Each flag's usage and description, by the key that commander gives its value. */
-export type FlagTable = Record<string, [usage: string, description: string]>;
+type FlagTable = Record<string, [usage: string, description: string]>;
 
-export const SHARED = {
+const SHARED = {
   file: ['--file <path>', 'the hosts file'],
   windows: ['--windows', 'from WSL, use the hosts file of Windows, through UAC if needed'],
   block: ['--block <name>', 'work inside this block'],
@@ -86,12 +86,6 @@ async function beginWork(flags: WriteFlags): Promise<void> {
     'Reading the hosts file',
     attempt(() => fs.statSync(file).size),
   );
-}
-
-/** What commander's hooks do, for a command line that was read without it. */
-export function begin(flags: WriteFlags): Promise<void> {
-  settleFile(flags);
-  return beginWork(flags);
 }
 
 /** A command about the file as a whole has no use for `--block`. */

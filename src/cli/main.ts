@@ -1,6 +1,5 @@
 import type { CommanderError } from 'commander';
 import { codeOf, HostsError, messageOf } from '../errors.ts';
-import { plainAdd } from './commands/add.ts';
 import { FAILED, WRONG_USAGE } from './exit.ts';
 import { withCommandFirst } from './flags.ts';
 import { complain, printJson } from './output.ts';
@@ -38,11 +37,6 @@ async function main(args: string[]): Promise<void> {
   let json = args.find((word) => word === '--json' || word === '--') === '--json';
   if (/^(add|set|rm|on|off|toggle)$/.test(args[0] ?? '')) process.on('beforeExit', exitAtOnce);
   try {
-    const plain = plainAdd(args);
-    if (plain) {
-      json = plain.flags.json === true;
-      return await plain.run();
-    }
     const program = await createProgram(args[0]);
     program.hook('preAction', (_, command) => {
       json = command.opts().json === true;

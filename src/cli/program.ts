@@ -1,4 +1,4 @@
-import type { Command, Option } from 'commander';
+import { Command, Help, type Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { defineAdd } from './commands/add.ts';
 import { defineRm } from './commands/rm.ts';
@@ -6,14 +6,8 @@ import { defineSwitches } from './commands/switch.ts';
 import { examples } from './flags.ts';
 import { print } from './output.ts';
 
-/** An `import` would run it at every start, and `import()` would move it out of the code that is kept compiled. */
-function commander(): typeof import('commander') {
-  return require('commander');
-}
-
 /** Scripts call `add`, `rm` and the switches in loops, so when `first` is one of those, no other command is loaded. */
 export async function createProgram(first?: string): Promise<Command> {
-  const { Command, Help } = commander();
   const program = new Command('hostwright')
     .description('Edit hosts files without losing a line.')
     .version(manifest.version, '-v, --version', 'print the version')
@@ -39,7 +33,6 @@ function ownOptionsFirst<T extends Command | Option>(
   visible: T[],
   groupOf: (item: T) => string,
 ): Map<string, T[]> {
-  const { Help } = commander();
   const groups = new Help().groupItems(all, visible, groupOf);
   const own = groups.get('Options:');
   return own ? new Map([['Options:', own], ...groups]) : groups;

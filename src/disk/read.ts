@@ -1,11 +1,11 @@
 import fs from 'node:fs';
-import { promisify } from 'node:util';
 import { attempt, HostsError } from '../errors.ts';
 import { patiently, withDescriptor } from './calls.ts';
 
 const MAX_BYTES = 512 * 1024 * 1024;
 const CHUNK = 256 * 1024;
-const SPARE = 16 * 1024;
+/** Room beyond the expected size, in which a read shows whether the file has grown. */
+const MARGIN = 16 * 1024;
 
 // Opening a FIFO that was swapped in would otherwise wait for a writer.
 export const READ = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
@@ -13,8 +13,6 @@ export const READ = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
 /** A file as it was at one moment. */
 export interface Snapshot {
   bytes: Buffer;
-  /** The memory that `bytes` starts. The rest of it is free, so that an append needs no copy. */
-  room?: Buffer;
   /** `undefined` if there was no file. */
   stats: fs.BigIntStats | undefined;
   takenAt: number;
@@ -28,69 +26,39 @@ export function assertRegular(path: string, stats: fs.BigIntStats): void {
   throw new HostsError('ERR_NOT_A_FILE', `${path} is ${kind}. Give the path of a regular file.`);
 }
 
-export interface Reading {
-  /** Memory that nobody needs any more, which the snapshot takes if it is large enough. */
-  spare?: Buffer | undefined;
-  /** Awaited before the read, with the `stats` that the snapshot will have. */
-  onStart?(stats: fs.BigIntStats): unknown;
-}
-
 /** Throws `ERR_NOT_A_FILE`, `ERR_TOO_LARGE` and the system's errors. */
-export function readSnapshot(path: string, reading: Reading = {}): Promise<Snapshot> {
-  return patiently(() => readOnce(path, reading));
+export function readSnapshot(path: string): Promise<Snapshot> {
+  return patiently(() => readOnce(path));
 }
 
-async function readOnce(path: string, { spare, onStart }: Reading): Promise<Snapshot> {
-  // Merely opening a device can set it off.
+function readOnce(path: string): Snapshot {
+  // Opening a device can have side effects, so the type is checked first.
   assertRegular(path, fs.statSync(path, { bigint: true }));
-  const descriptor = fs.openSync(path, READ);
-  try {
+  return withDescriptor(fs.openSync(path, READ), (descriptor) => {
     const takenAt = Date.now();
     const stats = fs.fstatSync(descriptor, { bigint: true });
     assertRegular(path, stats);
-    await onStart?.(stats);
-    return { ...(await readToEnd(path, descriptor, Number(stats.size), spare)), stats, takenAt };
-  } finally {
-    fs.closeSync(descriptor);
-  }
+    return { bytes: readToEnd(path, descriptor, Number(stats.size)), stats, takenAt };
+  });
 }
 
-async function readToEnd(
-  path: string,
-  descriptor: number,
-  size: number,
-  spare?: Buffer,
-): Promise<{ bytes: Buffer; room: Buffer }> {
-  let buffer = spare && spare.length > size ? spare : Buffer.alloc(0);
+/** Unlike `readFileSync`, this stops at the limit, and includes what is appended during the read. */
+function readToEnd(path: string, descriptor: number, size: number): Buffer {
+  let buffer = Buffer.alloc(0);
   let length = 0;
   for (let expected = size; ; expected = 2 * length) {
     if (Math.max(size, length) > MAX_BYTES) {
       throw new HostsError('ERR_TOO_LARGE', `${path} is larger than 512 MiB, the limit for a hosts file.`);
     }
     if (length === buffer.length) {
-      // Reading into the spare part shows whether the file has grown.
-      const larger = Buffer.allocUnsafe(expected + SPARE);
+      const larger = Buffer.allocUnsafe(expected + MARGIN);
       buffer.copy(larger);
       buffer = larger;
     }
-    const count =
-      size - length <= CHUNK
-        ? fs.readSync(descriptor, buffer, length, buffer.length - length, length)
-        : await readInHalves(descriptor, buffer, length, size);
-    if (count === 0) return { bytes: buffer.subarray(0, length), room: buffer };
+    const count = fs.readSync(descriptor, buffer, length, buffer.length - length, length);
+    if (count === 0) return buffer.subarray(0, length);
     length += count;
   }
-}
-
-/** Most of a large read is the kernel handing out new pages, which two threads share. Gives how many bytes from `from` on it got. */
-async function readInHalves(descriptor: number, buffer: Buffer, from: number, to: number): Promise<number> {
-  const read = (start: number, end: number): Promise<number> =>
-    promisify(fs.read)(descriptor, buffer, start, end - start, start).then(({ bytesRead }) => bytesRead);
-  const middle = (from + to) >>> 1;
-  const [first, second] = [read(from, middle), read(middle, to)];
-  // The descriptor must not be closed under either.
-  await Promise.allSettled([first, second]);
-  return (await first) < middle - from ? first : middle - from + (await second);
 }
 
 /** Whether the open file holds exactly these bytes. */

@@ -2,14 +2,13 @@ import fs from 'node:fs';
 import { attempt, codeOf, HostsError, hasCode, messageOf } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import { patiently, syncDirectory } from './calls.ts';
-import { HeadStart, WORTH_A_HEAD_START } from './commit/head-start.ts';
 import { commitInPlace, repair } from './commit/in-place.ts';
 import { discardRecovery, findRecoveries, readRecovery, tornBeyondRepair } from './commit/recovery.ts';
 import { type Change, commitByRename } from './commit/rename.ts';
 import { isAppendedTo, isTear } from './commit/tear.ts';
 import { lockTarget } from './lock/lock.ts';
 import { afterPoll } from './pause.ts';
-import { isCurrent, NO_FILE, type Reading, readSnapshot, type Snapshot } from './read.ts';
+import { isCurrent, NO_FILE, readSnapshot, type Snapshot } from './read.ts';
 import { assertWritable, openPastReadOnly } from './rights.ts';
 import { inspect, type Target } from './target.ts';
 
@@ -24,17 +23,11 @@ export interface DiskOptions {
   overrideReadOnly?: boolean;
   /** The new content does not build on the old, so a torn file is no obstacle. */
   overwrites?: boolean;
-  /** The new content will most likely differ from the old, but only in a few places. */
-  keepsMost?: boolean;
-  /** Memory that the old content may be read into. */
-  spare?: Buffer | undefined;
 }
 
 /** New content for the file. The hooks run under the lock, and only if there is something to write. */
 export interface Plan {
   readonly bytes: Buffer;
-  /** The same in pieces, if `bytes` is a copy that has yet to be made. They differ from the old content. */
-  readonly parts?: readonly Buffer[] | undefined;
   /** Runs before the write. */
   prepare?(): void;
   /** Runs after it, whether or not it happened. */
@@ -60,33 +53,20 @@ export async function updateFile<P extends Plan>(
     await assertWritable(target, options.overrideReadOnly);
     const lock = await lockTarget(target, options.lockTimeout);
     let opened: number | undefined;
-    let headStart: HeadStart | undefined;
-    const start = (stats: fs.BigIntStats | undefined): HeadStart | undefined => {
-      const { workspace } = lock;
-      if (workspace && mayRename(target, options)) headStart ??= attempt(() => new HeadStart(target, workspace, stats));
-      return headStart;
-    };
     try {
       if (options.overrideReadOnly) opened = await openPastReadOnly(target);
-      const before = await readOrNothing(target.path, options.create, {
-        spare: options.spare,
-        // To start `cp` locks this process's memory, which would stall the threads that read.
-        onStart: (stats) => stats.size >= WORTH_A_HEAD_START && start(stats)?.launched.promise,
-      });
+      const before = await readOrNothing(target.path, options.create);
       if (!isLockedAlike(target, before)) continue;
       const isSafe = (): boolean => lock.isHeld() && isCurrent(file, before);
       const recovery = await recover({ target, before, opened, isSafe }, options);
       repaired ||= recovery === 'repaired';
       if (typeof recovery === 'string') continue;
 
-      await headStart?.begin(before, options.keepsMost);
       const plan = await makePlan(before, target);
-      const unchanged = !plan.parts && (plan.bytes === before.bytes || plan.bytes.equals(before.bytes));
-      // A small file that grows large is written from its pieces too, since to join them would take as much memory again.
-      if (!headStart && sizeOf(plan.parts) >= WORTH_A_HEAD_START) start(before.stats);
+      const unchanged = plan.bytes === before.bytes || plan.bytes.equals(before.bytes);
       const method = unchanged
         ? 'none'
-        : await commit({ target, before, opened, isSafe }, plan, { workspace: lock.workspace, headStart }, options);
+        : await commit({ target, before, opened, isSafe }, plan, lock.workspace, options);
       if (method === undefined) continue;
       for (const directory of recovery.overridden) await discardRecovery(directory);
       return { plan, method, repaired };
@@ -94,7 +74,6 @@ export async function updateFile<P extends Plan>(
       if (lock.isHeld() || !hasCode(error, 'ENOENT')) throw error;
     } finally {
       if (opened !== undefined) attempt(() => fs.closeSync(opened as number));
-      await headStart?.discard().catch(() => {});
       await lock.release();
     }
   }
@@ -102,9 +81,9 @@ export async function updateFile<P extends Plan>(
   throw new HostsError('ERR_CONFLICT', message);
 }
 
-export async function readOrNothing(file: string, mayBeMissing: boolean, reading?: Reading): Promise<Snapshot> {
+export async function readOrNothing(file: string, mayBeMissing: boolean): Promise<Snapshot> {
   try {
-    return await readSnapshot(file, reading);
+    return await readSnapshot(file);
   } catch (error) {
     if (mayBeMissing && hasCode(error, 'ENOENT')) return NO_FILE;
     throw error;
@@ -117,10 +96,6 @@ function isLockedAlike({ stats, pinned }: Target, { stats: now }: Snapshot): boo
   return pinned ? stats.ino === now.ino : now.nlink <= 1n;
 }
 
-function sizeOf(parts: readonly Buffer[] = []): number {
-  return parts.reduce((sum, { length }) => sum + length, 0);
-}
-
 function mayRename(target: Target, { atomicWrites }: DiskOptions): boolean {
   return atomicWrites && !target.pinned && platform().canRename(target.path);
 }
@@ -128,12 +103,12 @@ function mayRename(target: Target, { atomicWrites }: DiskOptions): boolean {
 async function commit(
   found: Omit<Change, 'after'>,
   plan: Plan,
-  { workspace, headStart }: { workspace: string | undefined; headStart: HeadStart | undefined },
+  workspace: string | undefined,
   options: DiskOptions,
 ): Promise<Method | undefined> {
-  const { target, before, isSafe } = found;
+  const { target, before } = found;
   const renames = workspace !== undefined && (!before.stats || mayRename(target, options));
-  const change = (): Change => ({ ...found, after: plan.bytes });
+  const change: Change = { ...found, after: plan.bytes };
   let method: Method | undefined;
   let isPrepared = false;
   const prepare = (): void => {
@@ -141,10 +116,7 @@ async function commit(
     isPrepared = true;
   };
   try {
-    if (headStart) prepare();
-    let outcome = await headStart?.commit(plan.parts ?? [plan.bytes], isSafe);
-    if (outcome !== 'done') await headStart?.discard();
-    outcome ??= renames ? await commitByRename(change(), workspace, prepare) : 'unfit';
+    const outcome = renames ? await commitByRename(change, workspace, prepare) : 'unfit';
     if (outcome === 'unfit') {
       prepare();
       // A terminal's Ctrl-C also ends `cp`, and that must not pass for a reason to write in place.
@@ -153,7 +125,7 @@ async function commit(
     if (outcome === 'done') {
       method = 'rename';
       syncRename(target);
-    } else if (outcome === 'unfit' && (await commitInPlace(change())) === 'done') method = 'in-place';
+    } else if (outcome === 'unfit' && (await commitInPlace(change)) === 'done') method = 'in-place';
     return method;
   } finally {
     plan.finish?.(method !== undefined);

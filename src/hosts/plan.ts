@@ -20,7 +20,7 @@ const SLIGHT_COUNT = 1000;
 const SEARCHED_BYTES = 8 * 1024 * 1024;
 const SEARCHED_NAMES = 4;
 
-export interface BatchPlan extends Plan, Omit<Edited, 'bytes' | 'parts'> {
+export interface BatchPlan extends Plan, Pick<Edited, 'changes' | 'skipped' | 'warnings'> {
   /** Where the bytes of an `undo` or a `restore` come from. */
   source: Backup | undefined;
 }
@@ -41,11 +41,6 @@ function namesIn(operation: Operation): number {
   return Array.isArray(names) ? names.length : Infinity;
 }
 
-/** Whether the batch is about single names, and so leaves most of a large file as it is. */
-export function keepsMost(operations: readonly Operation[]): boolean {
-  return operations.length <= 10 * SLIGHT_COUNT && operations.every((operation) => namesIn(operation) < Infinity);
-}
-
 /** Works out a batch's effect on the file, whose real path is `file`. */
 export async function planBatch(
   settings: Settings,
@@ -63,7 +58,7 @@ export async function planBatch(
   let earlier: Earlier | undefined;
   if (first?.type === 'undo') earlier = await toUndo(file, before.bytes, first.force);
   if (first?.type === 'restore') earlier = await toRestore(file, first.id);
-  const options = { guard, replaced, listed, isSynced: syncedTitles(file), room: before.room };
+  const options = { guard, replaced, listed, isSynced: syncedTitles(file) };
   const lists = first?.type === 'list' ? await import('../document/list/apply.ts') : undefined;
   const edit = (): Edited =>
     lists && first?.type === 'list'
@@ -79,16 +74,13 @@ export async function planBatch(
     : await (isSlight(before.bytes, operations) ? edit() : interruptibly(edit));
   if (first && earlier?.bytes.equals(before.bytes)) edited.skipped.push({ operation: first, reason: 'no-change' });
 
-  const { parts, changes, skipped, warnings } = edited;
-  const after = new Pieces(parts ?? [edited.bytes]);
+  const { bytes, changes, skipped, warnings } = edited;
+  const after = new Pieces([bytes]);
   if (!after.is(before.bytes)) warnings.push(...platformWarnings(given, operations, after.length));
 
   let saved: string | undefined;
   return {
-    get bytes() {
-      return edited.bytes;
-    },
-    parts,
+    bytes,
     changes,
     skipped,
     warnings,

@@ -9,15 +9,12 @@ import { HostsError } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import { usesBackup } from './history.ts';
 import { hasHelper } from './loan.ts';
-import { type BatchPlan, keepsMost, planBatch } from './plan.ts';
+import { type BatchPlan, planBatch } from './plan.ts';
 import { joinDiff, type LazyPreview, type Preview, type UpdateResult, unchanged } from './result.ts';
 import { elevatorFor } from './rights.ts';
 import type { Settings } from './settings.ts';
 
 const REPAIRED = { code: 'repaired', message: 'An earlier write was interrupted. Its unfinished change was undone.' };
-
-/** What the last update read the file into. New megabytes for each write would keep a long-lived process collecting garbage. */
-let spare: WeakRef<Buffer> | undefined;
 
 /** Puts a batch on disk. Rejects with a `HostsError`. */
 export async function update(settings: Settings, operations: readonly Operation[]): Promise<UpdateResult> {
@@ -53,20 +50,10 @@ export async function previewInPieces(settings: Settings, operations: readonly O
 async function write(settings: Settings, operations: readonly Operation[]): Promise<UpdateResult> {
   const [first] = operations;
   const overwrites = first?.type === 'restore' || (first?.type === 'undo' && first.force);
-  const options = {
-    ...settings,
-    overwrites,
-    keepsMost: keepsMost(operations),
-    create: settings.create || usesBackup(operations),
-    spare: spare?.deref(),
-  };
-  spare = undefined;
-  let room: Buffer | undefined;
-  const { plan, method, repaired } = await updateFile(settings.file, options, (before, target) => {
-    room = before.room;
-    return planBatch(settings, operations, target.path, before);
-  });
-  spare = room && new WeakRef(room);
+  const options = { ...settings, overwrites, create: settings.create || usesBackup(operations) };
+  const { plan, method, repaired } = await updateFile(settings.file, options, (before, target) =>
+    planBatch(settings, operations, target.path, before),
+  );
   const warnings = repaired ? [{ ...REPAIRED }, ...plan.warnings] : plan.warnings;
   return { changed: method !== 'none', method, changes: plan.changes, skipped: plan.skipped, warnings };
 }

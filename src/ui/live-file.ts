@@ -7,14 +7,15 @@ import { describeRights, type Rights } from '../hosts/rights.ts';
 import type { Settings } from '../hosts/settings.ts';
 import { syncedTitles } from '../hosts/steps.ts';
 import { batchError } from '../hosts/update.ts';
-import { freeCopies, LARGE } from './garbage.ts';
 import type { State } from './protocol.ts';
 import { View } from './view.ts';
 
 // A look is one `stat`. Unlike a sync's, it must also notice that the file has gone, and within a blink.
 const BETWEEN_LOOKS = 150;
 // The first rows get the processor to themselves.
-const HEAD_START = 500;
+const FIRST_SCAN_DELAY = 500;
+/** From this size on, our copy of the file is dropped while a change reads its own. */
+const LARGE = 8 * 1024 * 1024;
 
 /** The file as it is now, and those who want to hear when that changes. */
 export class LiveFile {
@@ -56,12 +57,10 @@ export class LiveFile {
     this.#working++;
     this.#read?.view.survey.stop();
     if (this.#size >= LARGE) this.#read = undefined;
-    freeCopies(this.#size);
     try {
       return await work();
     } finally {
       await this.refresh();
-      freeCopies(this.#size);
       if (--this.#working === 0 && !this.#closed) this.#read?.view.survey.start(0);
     }
   }
@@ -108,7 +107,6 @@ export class LiveFile {
     }
     this.#read?.view.survey.stop();
     this.#read = undefined;
-    freeCopies(this.#size);
     try {
       const snapshot = await readOrNothing(file, create);
       const view = new View(snapshot.bytes, layout, syncedTitles(resolveLinks(file)), () => this.#announce());
@@ -116,7 +114,7 @@ export class LiveFile {
       [this.#read, this.#error] = [{ snapshot, view }, undefined];
       this.#size = snapshot.bytes.length;
       if (view.survey.isQuick) view.survey.finish();
-      else if (!this.#closed && this.#working === 0) view.survey.start(this.#version === 0 ? HEAD_START : 0);
+      else if (!this.#closed && this.#working === 0) view.survey.start(this.#version === 0 ? FIRST_SCAN_DELAY : 0);
       this.#announce();
       return view;
     } catch (cause) {

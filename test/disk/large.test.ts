@@ -1,4 +1,4 @@
-// A large file is copied while its edit is worked out, and the copy is then corrected.
+// Writes to a file of more than 1 MiB.
 import { appendFileSync, chmodSync, rmSync, statSync } from 'node:fs';
 import { applyPatch } from 'diff';
 import { expect, test } from 'vitest';
@@ -99,7 +99,7 @@ test('short writes are finished', async () => {
   expect(textOf(file) === LARGE + ADDED).toBe(true);
 });
 
-test('a read that fails in either half leaves the file as it was', async () => {
+test('a read that fails at its start or its end leaves the file as it was', async () => {
   for (const skip of [0, 1]) {
     const file = scratchFile(LARGE);
     const { outcome } = await withFaults([{ at: '^read .*/hosts$', act: 'EIO', skip }], () => add(file, 'new.test'));

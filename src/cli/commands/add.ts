@@ -4,9 +4,8 @@ import { invalid } from '../../errors.ts';
 import type { Hosts } from '../../hosts/hosts.ts';
 import { interfaceAddresses } from '../../lookup/interfaces.ts';
 import { describeChanges } from '../changes.ts';
-import { begin, creating, examples, type FlagTable, SHARED, type WriteFlags, withFlags } from '../flags.ts';
+import { creating, examples, type WriteFlags, withFlags } from '../flags.ts';
 import { warn } from '../output.ts';
-import { readPlainly } from '../plain-line.ts';
 import { commit, readEntries } from '../session.ts';
 import { isMistypedAddress, looksLikeAddress, loopbackTwin } from '../words.ts';
 
@@ -18,33 +17,13 @@ interface Flags extends WriteFlags {
   interface?: string;
 }
 
-const OFF: FlagTable[string] = ['--off', 'write them commented out'];
-const MAPPING: FlagTable = {
-  append: ['--append', 'keep their other addresses'],
-  comment: ['--comment <text>', 'give them a line of their own with this comment'],
-  dual: ['--dual', 'give a loopback name both 127.0.0.1 and ::1'],
-  interface: ['--interface <name>', "use this network interface's address, IPv4 if it has one"],
-};
-
-interface Call {
-  words: string[];
-  flags: Flags;
-  run(): Promise<void>;
-}
-
-/** The call, if the command line is an `add` that can do without commander. */
-export function plainAdd([first, ...args]: string[]): Call | undefined {
-  const line = first === 'add' || first === 'set' ? readPlainly(args, { ...SHARED, ...MAPPING, off: OFF }) : undefined;
-  return line && { ...line, run: () => begin(line.flags).then(() => add(line.words, line.flags)) };
-}
-
 export function defineAdd(program: Command): void {
   const command = program
     .command('add')
     .alias('set')
     .summary('point names at an address')
     .description('Point names at an address, or else at 127.0.0.1. They lose their other addresses of the same family.')
-    .option(...OFF);
+    .option('--off', 'write them commented out');
   takingMapping(command).action(add);
   examples(
     command,
@@ -59,8 +38,13 @@ export function defineAdd(program: Command): void {
 }
 
 function takingMapping(command: Command): Command {
-  command.usage('[options] [ip] <name...>').argument('<ip|name...>', 'an address and names, in any order');
-  for (const flag of Object.values(MAPPING)) command.option(...flag);
+  command
+    .usage('[options] [ip] <name...>')
+    .argument('<ip|name...>', 'an address and names, in any order')
+    .option('--append', 'keep their other addresses')
+    .option('--comment <text>', 'give them a line of their own with this comment')
+    .option('--dual', 'give a loopback name both 127.0.0.1 and ::1')
+    .option('--interface <name>', "use this network interface's address, IPv4 if it has one");
   return creating(withFlags(command, 'force'));
 }
 

@@ -33,8 +33,7 @@ async function ui(flags: Flags): Promise<void> {
   const stopped = new Promise((resolve) => {
     for (const signal of STOP_SIGNALS) process.once(signal, resolve);
   });
-  const [{ startUi }, { keepHeapSmall }] = await Promise.all([import('../../ui/ui.ts'), import('../../ui/garbage.ts')]);
-  keepHeapSmall();
+  const { startUi } = await import('../../ui/ui.ts');
   const page = await startUi({ hosts: optionsOf(flags), port: flags.port, assets: path.join(__dirname, '../ui') });
   print(`${page.url}\n`);
   note(`Editing ${page.file}. Keep the address to yourself. Ctrl-C ends it.`);

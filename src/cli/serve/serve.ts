@@ -1,6 +1,5 @@
 import path from 'node:path';
 import { codeOf, invalid, messageOf } from '../../errors.ts';
-import { copyThroughShell } from '../../platform/attributes.ts';
 import { parseAddress } from '../../server/config/address.ts';
 import { automaticConfig } from '../../server/config/automatic.ts';
 import { clashIn } from '../../server/config/clash.ts';
@@ -27,7 +26,6 @@ export interface ServeFlags {
 }
 
 export async function serve(flags: ServeFlags): Promise<void> {
-  copyThroughShell();
   if (flags.config !== undefined) {
     const configFile = pathFlag('--config', flags.config);
     const config = readConfig(configFile);

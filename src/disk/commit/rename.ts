@@ -1,12 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, HostsError } from '../../errors.ts';
-import { patiently, withDescriptor, writeFully } from '../calls.ts';
+import writeFileAtomic from 'write-file-atomic';
+import { attempt, HostsError, hasCode } from '../../errors.ts';
+import { platform } from '../../platform/current.ts';
+import { isDenied, patiently, withDescriptor, writeFully } from '../calls.ts';
 import { STAGED } from '../lock/claim.ts';
+import { afterPoll } from '../pause.ts';
 import type { Snapshot } from '../read.ts';
 import type { Target } from '../target.ts';
 import { pinDirectory } from './private-directory.ts';
-import { forbidsRename, isAlike, replaceWith, stageWith } from './staging.ts';
+
+const NEW_FILE_MODE = 0o644;
 
 /** One write of the file. */
 export interface Change {
@@ -33,7 +37,11 @@ export async function commitByRename(
   const staged = path.join(directory.path, STAGED);
   try {
     if (!(await patiently(() => stage(change, staged, meanwhile)))) return 'unfit';
-    return await replaceWith(staged, target, change.isSafe);
+    // Ctrl-C may have come while the file was staged.
+    await afterPoll();
+    // The staged file lies inside the lock, so a writer that loses the lock even now has nothing left to rename.
+    const renamed = await patiently(() => change.isSafe() && (fs.renameSync(staged, target.path) ?? true));
+    return renamed ? 'done' : 'outdated';
   } catch (error) {
     if (change.before.stats && forbidsRename(error)) return 'unfit';
     throw error;
@@ -43,18 +51,37 @@ export async function commitByRename(
   }
 }
 
+/** Writes and syncs the new file. Returns whether it got the owner, mode and attributes of the old one. */
 async function stage(
   { target, before: { stats }, after }: Change,
   staged: string,
   meanwhile: () => void,
 ): Promise<boolean> {
-  const hasAttributes = await stageWith(staged, target, stats, after, async () => meanwhile());
+  let hasAttributes = true;
+  // write-file-atomic is pointed at a name in the lock instead of the hosts file, because it renames without any check.
+  await writeFileAtomic(staged, after, {
+    mode: stats ? Number(stats.mode) & 0o7777 : NEW_FILE_MODE,
+    tmpfileCreated: async (temporary) => {
+      const copied = stats ? (platform().copyAttributes?.(target.path, temporary) ?? false) : true;
+      meanwhile();
+      hasAttributes = await copied;
+    },
+  });
   const written = fs.statSync(staged, { bigint: true });
   if (Number(written.size) < after.length) finishShortWrite(staged, after, Number(written.size));
   if (fs.statSync(staged).size !== after.length) {
     throw new HostsError('EIO', `Cannot write ${target.path}: its new copy came out the wrong size.`);
   }
-  return hasAttributes && (!stats || isAlike(written, stats));
+  return hasAttributes && (!stats || hasSameOwnerAndMode(written, stats));
+}
+
+function hasSameOwnerAndMode(written: fs.BigIntStats, stats: fs.BigIntStats): boolean {
+  return written.uid === stats.uid && written.gid === stats.gid && written.mode === stats.mode;
+}
+
+/** Whether a write in place may succeed where this error ended a write by rename. */
+function forbidsRename(error: unknown): boolean {
+  return isDenied(error) || hasCode(error, 'EBUSY', 'EXDEV');
 }
 
 /** write-file-atomic ignores a short write. Writing the rest either works or gives the real error. */

@@ -16,7 +16,7 @@ export function accessRules(access: AccessConfig): Interceptor {
   };
 }
 
-export function assertAllowed({ writers, deny }: AccessConfig, identity: Identity, method: string): void {
+function assertAllowed({ writers, deny }: AccessConfig, identity: Identity, method: string): void {
   const { names, subject, expiresAt } = identity;
   assertValid(expiresAt);
   if (names.some((name) => deny.includes(name)))

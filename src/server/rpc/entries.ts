@@ -1,6 +1,4 @@
 import * as decide from '../ledger/decide.ts';
-import type { HostEntry } from '../ledger/entry.ts';
-import type { Projection } from '../ledger/projection.ts';
 import { list, search } from '../ledger/search.ts';
 import { authorOf } from './caller.ts';
 import { eachEntry } from './entry-stream.ts';
@@ -8,10 +6,6 @@ import { checkId, checkVersion, entryMessage } from './messages.ts';
 import type { Methods, Parts } from './parts.ts';
 
 type Names = 'addHost' | 'getHost' | 'updateHost' | 'deleteHost' | 'listHosts' | 'searchHosts';
-
-export function getHost(projection: Projection, id: string): HostEntry {
-  return decide.existing(projection, checkId(id));
-}
 
 export function entryMethods({ ledger }: Parts): Methods<Names> {
   const { projection } = ledger;
@@ -22,7 +16,7 @@ export function entryMethods({ ledger }: Parts): Methods<Names> {
       );
       return { id: entry.id, entry: entryMessage(entry) };
     },
-    getHost: ({ id }) => ({ entry: entryMessage(getHost(projection, id)) }),
+    getHost: ({ id }) => ({ entry: entryMessage(decide.existing(projection, checkId(id))) }),
     async updateHost({ id, expectedVersion, ipAddress: ip, hostname, aliases, comment, tags }, call) {
       const [entryId, version] = [checkId(id), checkVersion(expectedVersion)];
       const fields = { ip, hostname, comment, aliases: aliases?.values, tags: tags?.values };

@@ -7,7 +7,6 @@ import { withCaller } from './caller.ts';
 import { type Observer, observing, observingRefusals } from './observe.ts';
 import type { Parts } from './parts.ts';
 import { addRoutes } from './routes.ts';
-import { withShortcut } from './shortcut.ts';
 
 const MAX_MESSAGE = 1024 * 1024;
 
@@ -23,9 +22,8 @@ export function handlerFor(parts: Parts, access: AccessConfig, observers: readon
         router.handlers[at] = observingRefusals(handler, observers);
     },
   });
-  const handle = withShortcut(connect, parts, access, observers);
   return (request, response) => {
     adapt(request, response, parts.stalls);
-    handle(request, response);
+    connect(request, response);
   };
 }

@@ -1,4 +1,4 @@
-// A plain GetHost is answered without Connect. However it is framed, the outcome must be the same.
+// How messages are framed: a request that comes in pieces, and the entries that lists encode by hand.
 import { once } from 'node:events';
 import { connect } from 'node:http2';
 import { create, toBinary } from '@bufbuild/protobuf';

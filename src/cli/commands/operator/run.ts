@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Operator, type OperatorOptions } from '../../../operator/operator.ts';
 import { logSettings } from '../../../server/config/server.ts';
 import { createLogger } from '../../../server/logger.ts';
@@ -28,8 +27,6 @@ export async function runOperator(flags: RunFlags): Promise<never> {
   for (const name of STOP_SIGNALS) process.on(name, () => stop.abort());
 
   const operator = new Operator(await openClient(connectionOf(flags)), flags);
-  // V8 lets garbage grow to several times the live heap, and a pod is killed for its peak.
-  setFlagsFromString('--heap-growing-percent=30');
   const ports: { close(): void }[] = [];
   try {
     const metrics = metricsAt && (await serveMetrics(metricsAt, operator, log));
