@@ -1,14 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { transformSync } from 'esbuild';
-import { esmExternalRequirePlugin } from 'rolldown/plugins';
 import license from 'rollup-plugin-license';
 import { defineConfig, Rolldown } from 'tsdown';
 
-const alias = {
-  'signal-exit': fileURLToPath(new URL('src/disk/lock/no-exit-hook.cts', import.meta.url)),
-  'graceful-fs': fileURLToPath(new URL('src/disk/lock/no-default-fs.cts', import.meta.url)),
-};
 const minify = { compress: true, mangle: { keepNames: true } };
 
 /** The elevated helper as one text, which the library can hand over from inside anybody's bundle. */
@@ -16,7 +10,6 @@ async function helperSource() {
   const { output } = await Rolldown.build({
     input: 'src/hosts/serve.ts',
     platform: 'node',
-    resolve: { alias },
     // It has its rights already, so it never asks for more.
     external: [/\/elevate\.ts$/, /\/elevation\/ways\.ts$/],
     transform: { target: 'node20.19' },
@@ -31,7 +24,6 @@ const shared = {
   target: 'node20.19',
   fixedExtension: false,
   logLevel: 'warn',
-  alias,
   define: { HELPER_SOURCE: JSON.stringify(await helperSource()) },
   checks: { pluginTimings: false },
 };
@@ -43,26 +35,15 @@ function noticeIn(directory) {
 
 const entry = { index: 'src/index.ts', client: 'src/client.ts', docker: 'src/docker.ts', kube: 'src/kube.ts' };
 
+const CLIENT_LIBRARIES = [/^@bufbuild\/protobuf$/, /^@connectrpc\//, 'smol-toml'];
+
 const library = {
   ...shared,
   dts: true,
   // `Symbol.asyncDispose` must compile whatever `lib` the consumer has chosen.
   banner: { dts: '/// <reference lib="esnext.disposable" />' },
-  // p-debounce is an ES module only, which Jest cannot require.
-  deps: {
-    onlyBundle: [
-      /^@bufbuild\/protobuf$/,
-      /^@connectrpc\//,
-      'p-debounce',
-      'proper-lockfile',
-      'retry',
-      'smol-toml',
-      'write-file-atomic',
-    ],
-  },
+  deps: { onlyBundle: CLIENT_LIBRARIES },
 };
-
-const REQUIRED = ['fs', 'node:crypto', 'path', 'util', 'worker_threads'];
 
 /** The code ships twice, so its doc comments stay in the type declarations alone. */
 function withoutDocs(options, _format, { cjsDts }) {
@@ -78,64 +59,6 @@ const pageFiles = {
       const source = fileName.endsWith('.css') ? transformSync(text, { loader: 'css', minify: true }).code : text;
       this.emitFile({ type: 'asset', fileName, source });
     }
-  },
-};
-
-/** One character beyond Latin-1 makes V8 decode the whole source slowly, and hold it in twice the memory. */
-const asciiOnly = {
-  name: 'ascii-only',
-  generateBundle(_options, bundle) {
-    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    bundle['command.cjs'].code = bundle['command.cjs'].code.replace(/[\u0080-\uffff]/g, escaped);
-  },
-};
-
-const BRISK_FS = fileURLToPath(new URL('src/disk/commit/brisk-fs.cts', import.meta.url));
-
-/** write-file-atomic loads worker_threads only to name its file after the thread. The command writes from one. */
-const oneThread = {
-  name: 'one-thread',
-  transform: {
-    filter: { id: /write-file-atomic/ },
-    handler: (code) =>
-      code
-        .replace("require('worker_threads')", '{ threadId: 0 }')
-        .replace("require('fs')", () => `require(${JSON.stringify(BRISK_FS)})`),
-  },
-};
-
-const STAND_INS = {
-  // For a default import, the bundler would copy every member of the module.
-  'node:fs': "require('node:fs')",
-  'node:os': "require('node:os')",
-  'node:path': "require('node:path')",
-  // It builds its tables of ranges as it loads, and most edits meet no IPv6 address.
-  'ipaddr.js': "new Proxy({}, { get: (_, member) => require('ipaddr.js')[member] })",
-};
-
-/** Default imports that cost nothing at the command's start. */
-const cheapImports = {
-  name: 'cheap-imports',
-  transform: {
-    filter: { id: /\.ts$/ },
-    handler: (code) =>
-      code.replace(/^(import \w+ from )'(.+)'/gm, (line, start, id) =>
-        id in STAND_INS ? `${start}'cheap:${id}'` : line,
-      ),
-  },
-  resolveId: { filter: { id: /^cheap:/ }, handler: (id) => id },
-  load: { filter: { id: /^cheap:/ }, handler: (id) => `export default ${STAND_INS[id.slice('cheap:'.length)]};` },
-};
-
-/** The bundler keeps its helpers in a file of their own, and to find a file takes Node a millisecond. */
-const ownRuntime = {
-  name: 'own-runtime',
-  generateBundle(_options, bundle) {
-    const command = bundle['command.cjs'];
-    command.code = command.code.replace(
-      /require\(.\.\/(rolldown-runtime-[\w-]+\.cjs).\)/,
-      (_, file) => `(exports=>{${bundle[file].code};return exports})({})`,
-    );
   },
 };
 
@@ -168,16 +91,17 @@ export default defineConfig([
     ...library,
     entry: { ...entry, elevated: 'src/hosts/elevated.ts' },
     format: 'esm',
-    outputOptions: withoutDocs,
-    // As CommonJS, write-file-atomic would fail in the ES module that esbuild makes of a user's program.
-    define: { ...shared.define, __filename: '"hostwright"' },
-    plugins: [noticeIn('dist'), esmExternalRequirePlugin({ external: REQUIRED })],
+    // `require` must stay as it is written in disk/commonjs-globals.ts.
+    outputOptions: (...given) => ({ ...withoutDocs(...given), polyfillRequire: false }),
+    plugins: [noticeIn('dist')],
   },
   {
     ...library,
     entry: { ...entry, 'helper-source': 'src/hosts/helper-source.ts' },
     format: 'cjs',
     checks: { legacyCjs: false, pluginTimings: false },
+    // p-debounce is an ES module only, which Jest cannot require.
+    deps: { alwaysBundle: ['p-debounce'], onlyBundle: [...CLIENT_LIBRARIES, 'p-debounce'] },
     // The ES module is there to be read. A second readable copy would take a tenth of the package's size.
     minify,
     // Jest refuses `import()` unless it is given a flag.
@@ -202,7 +126,7 @@ export default defineConfig([
     // `import()` would start the loader of ES modules. All that every command needs is one file.
     outputOptions: { dynamicImportInCjs: false, codeSplitting: { groups: [{ name: 'start', tags: ['$initial'] }] } },
     minify,
-    plugins: [noticeIn('dist/cli'), ownRuntime, asciiOnly, oneThread, cheapImports, sharedHelper],
+    plugins: [noticeIn('dist/cli'), sharedHelper],
   },
   {
     ...shared,
@@ -212,6 +136,5 @@ export default defineConfig([
     dts: false,
     checks: { legacyCjs: false, pluginTimings: false },
     minify: true,
-    plugins: [cheapImports],
   },
 ]);

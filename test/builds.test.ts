@@ -1,5 +1,6 @@
 // The ES module and the CommonJS build, as guests in a user's process.
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { PROJECT, run } from './support/processes.ts';
 import { LOCALHOST, scratchFile, textOf } from './support/scratch.ts';
@@ -61,15 +62,14 @@ test('a table is compared with one of the other build', async () => {
   expect(stdout).toBe('true true false\n');
 });
 
-test('both builds take turns at the lock, and listen for signals only meanwhile', async () => {
+test('both builds take turns at the lock, and add no signal handlers after their first writes', async () => {
   const file = scratchFile();
   const { stdout } = await script(
-    `let during;
-    whenLocked(() => (during = handlers()));
-    await Promise.all(Array.from({ length: 12 }, (_, at) => add(at % 2 ? esm : cjs, 'n' + at + '.test')));
+    `await Promise.all(Array.from({ length: 12 }, (_, at) => add(at % 2 ? esm : cjs, 'n' + at + '.test')));
+    const afterFirst = handlers();
     const other = { hostsFile: file + '2', create: true };
     await Promise.all([add(esm, 'a.test'), add(cjs, 'a.test', other)]);
-    console.log(during > before, handlers() === before);`,
+    console.log(afterFirst > before, handlers() === afterFirst);`,
     file,
   );
   expect(stdout).toBe('true true\n');
@@ -109,4 +109,53 @@ test('a signal that the program handles does not disturb the write', async () =>
   );
   expect(stdout).toBe('handled\n');
   expect(textOf(file)).toBe(`${LOCALHOST}10.0.0.1 a.test\n`);
+});
+
+const SIGNAL_EXIT_4 = "createRequire(require.resolve('write-file-atomic'))('signal-exit').onExit(() => {});";
+const BUSY = 'setTimeout(() => console.log("survived"), 5000);';
+
+test.for([
+  ['with work left', '', BUSY],
+  ['as its last act', '', ''],
+  ['with signal-exit 4 loaded first', SIGNAL_EXIT_4, BUSY],
+  ['with signal-exit 4 loaded later', '', SIGNAL_EXIT_4 + BUSY],
+  ['as its last act, with both versions of signal-exit', '', SIGNAL_EXIT_4],
+])('after a write, a signal still ends the process, %s', async ([, first, later]) => {
+  const ran = await script(
+    `${first} await add(esm, 'a.test'); await add(cjs, 'b.test'); ${later} process.kill(process.pid, 'SIGTERM');`,
+  );
+  expect(ran).toMatchObject({ signal: 'SIGTERM', stdout: '' });
+});
+
+test.for([
+  ['once', 'before'],
+  ['once', 'after'],
+  ['prependOnceListener', 'after'],
+])('a handler added with %s %s the first write gets one signal, and the next ends the process', async ([how, when]) => {
+  const listen = `process.${how}('SIGINT', () => setTimeout(() => {
+    console.log('handled');
+    process.kill(process.pid, 'SIGINT');
+  }, 50));`;
+  const write = "await add(esm, 'a.test'); await add(cjs, 'b.test');";
+  const ran = await script(
+    `${when === 'before' ? listen + write : write + listen} process.kill(process.pid, 'SIGINT');`,
+  );
+  expect(ran).toMatchObject({ signal: 'SIGINT', stdout: 'handled\n' });
+});
+
+test('a write does not make beforeExit fire twice', async () => {
+  const { stdout } = await script("process.on('beforeExit', () => console.log('end')); await add(esm, 'a.test');");
+  expect(stdout).toBe('end\n');
+});
+
+test('the library imports its five dependencies, and holds a copy of none', () => {
+  const { dependencies } = JSON.parse(textOf(join(PROJECT, 'package.json')));
+  const names = ['eventemitter3', 'ipaddr.js', 'p-debounce', 'proper-lockfile', 'write-file-atomic'];
+  expect(Object.keys(dependencies)).toEqual(names);
+  const files = readdirSync(join(PROJECT, 'dist')).filter((name) => name.endsWith('.js'));
+  const code = files.map((name) => textOf(join(PROJECT, 'dist', name))).join('\n');
+  for (const name of names) {
+    expect(code).toMatch(new RegExp(`(from |import\\()"${name}"`));
+    expect(code).not.toContain(`//#region node_modules/${name}/`);
+  }
 });

@@ -210,13 +210,11 @@ describe('from a tarball', SLOW, () => {
     expect(loaded.filter((file) => dirname(file) !== dist && /node_modules.(hostwright|commander)/.test(file))).toEqual(
       [],
     );
+    expect(loaded.filter((file) => /proper-lockfile|write-file-atomic|signal-exit/.test(file))).toEqual([]);
     // The bundler marks where each source file, or each library's, begins.
     const own = loaded.filter((file) => dirname(file) === dist).map(textOf);
     const origins = new Set(own.join('\n').match(/(?<=^\/\/#region )[\w.]+\/[^/\n]+/gm));
     expect([...origins].sort()).toEqual([
-      'node_modules/p-debounce',
-      'node_modules/proper-lockfile',
-      'node_modules/retry',
       'src/disk',
       'src/document',
       'src/errors.ts',

@@ -1,9 +1,9 @@
 // Ways to make a file-system call that may fail for a harmless reason.
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt, hasCode } from '../errors.ts';
 import { platform } from '../platform/current.ts';
-import { sleep } from './pause.ts';
 
 const PATIENCE = 2000;
 /** libuv's UV_FS_O_TEMPORARY, which Node does not name. Windows deletes the file when it is closed, even by a kill. */

@@ -1,4 +1,4 @@
-// Under a lock, a listener cleans up after a signal. It cannot run before synchronous work has ended.
+// A signal listener cannot run during synchronous work, so ours would make Ctrl-C wait for the end of a long edit.
 
 import { hasCode } from '../errors.ts';
 import { onlyCleansUpAfter } from './lock/exit.ts';
@@ -8,14 +8,18 @@ import { afterPoll } from './pause.ts';
 export async function interruptibly<T>(work: () => T): Promise<T> {
   const { createContext, Script } = await import('node:vm');
   const [script, context] = [new Script('work()'), createContext({ work })];
-  // Node takes the listeners off while the work runs, which drops a signal that is waiting for them. So nothing that
-  // takes time, such as to make the context, may stand between this and the run.
+  // Node removes the SIGINT listeners while the script runs, which drops a signal that is still pending. So pending
+  // signals are delivered here, and nothing slow may come between this line and the run.
   await afterPoll();
   if (!onlyCleansUpAfter('SIGINT')) return work();
   try {
     return script.runInContext(context, { breakOnSigint: true, displayErrors: false });
   } catch (error) {
-    if (hasCode(error, 'ERR_SCRIPT_EXECUTION_INTERRUPTED')) process.emit('SIGINT', 'SIGINT');
+    if (hasCode(error, 'ERR_SCRIPT_EXECUTION_INTERRUPTED')) {
+      process.emit('SIGINT', 'SIGINT');
+      // signal-exit may have sent it again, and that should end the process before anybody sees this error.
+      await afterPoll();
+    }
     throw error;
   }
 }

@@ -1,10 +1,7 @@
-// Ways to wait. `node:timers/promises` takes longer to load than a small file takes to edit.
+import { setImmediate } from 'node:timers/promises';
 
-export function sleep(time: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, time));
-}
-
-/** Lets a signal that has come reach its listeners. Two turns of the event loop always hold a poll. */
-export function afterPoll(): Promise<void> {
-  return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+/** Lets a pending signal reach its listeners. Node delivers signals when it polls for I/O, which it does between two immediates. */
+export async function afterPoll(): Promise<void> {
+  await setImmediate();
+  await setImmediate();
 }

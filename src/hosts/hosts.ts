@@ -1,4 +1,3 @@
-import { EventEmitter } from 'eventemitter3';
 import { type Backup, listBackups } from '../disk/backups/backups.ts';
 import { resolveLinks } from '../disk/target.ts';
 import { readOrNothing } from '../disk/update.ts';
@@ -25,6 +24,7 @@ import type {
 import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
 import { type HostsError, invalid, quote } from '../errors.ts';
 import type { HostsDocument } from './document.ts';
+import { IsolatingEmitter } from './isolating-emitter.ts';
 import { Queue } from './queue.ts';
 import type { LazyPreview, Preview, UpdateResult } from './result.ts';
 import { createRunner, type HostsEvents } from './runner.ts';
@@ -46,7 +46,7 @@ export let writeChecked: (hosts: Hosts, operations: readonly Operation[], expect
  * A queueing method validates at once, throws `ERR_INVALID_ARGUMENT` before it queues anything, and returns `this`.
  * Operations apply in call order.
  */
-export class Hosts extends EventEmitter<HostsEvents> {
+export class Hosts extends IsolatingEmitter<HostsEvents> {
   readonly #settings: Settings;
   readonly #queue: Queue;
 

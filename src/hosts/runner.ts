@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'eventemitter3';
 import type { ListEdit, Operation, Replace } from '../document/edit/operation.ts';
 import { HostsError, messageOf } from '../errors.ts';
+import { collectErrors } from './isolating-emitter.ts';
 import type { Runner } from './queue.ts';
 import { type UpdateResult, unchanged } from './result.ts';
 import type { Settings } from './settings.ts';
@@ -19,20 +20,10 @@ export function createRunner(settings: Settings, emitter: EventEmitter<HostsEven
   const thrown: unknown[] = [];
   let replaced: readonly Replace[] = [];
   let listed: ListEdit | undefined;
-  const emit = <Name extends keyof HostsEvents>(name: Name, ...values: HostsEvents[Name]): void => {
-    for (const { fn, context, once } of registered(emitter, name)) {
-      if (once) emitter.off(name, fn as never, undefined, true);
-      try {
-        fn.apply(context, values);
-      } catch (error) {
-        thrown.push(error);
-      }
-    }
-  };
 
   return {
     async run(operations: readonly Operation[]) {
-      emit('updateStart');
+      thrown.push(...collectErrors(() => emitter.emit('updateStart')));
       const outcome = await update({ ...settings, replaced, listed }, operations).catch((error: HostsError) => error);
       if (outcome instanceof HostsError) return outcome;
       replaced = lastReplaces(replaced, operations);
@@ -43,7 +34,8 @@ export function createRunner(settings: Settings, emitter: EventEmitter<HostsEven
     announce(outcome, hasWaiters) {
       const failed = outcome instanceof HostsError;
       if (failed && !hasWaiters && emitter.listenerCount('updateFinish') === 0) void Promise.reject(outcome);
-      emit('updateFinish', failed ? outcome : undefined, failed ? unchanged() : outcome);
+      const values: HostsEvents['updateFinish'] = failed ? [outcome, unchanged()] : [undefined, outcome];
+      thrown.push(...collectErrors(() => emitter.emit('updateFinish', ...values)));
       for (const error of thrown.splice(0)) {
         if (!hasWaiters) void Promise.reject(error);
         else if (!failed)
@@ -61,16 +53,4 @@ function lastReplaces(earlier: readonly Replace[], operations: readonly Operatio
     else if (byBlock.size > 0) byBlock.clear();
   }
   return [...byBlock.values()].filter(({ entries }) => entries.length > 0);
-}
-
-interface Registration {
-  fn: (...values: unknown[]) => void;
-  context: unknown;
-  once: boolean;
-}
-
-/** `emit` would stop at the first listener that throws, and `listeners` does not say which are for one time only. */
-function registered(emitter: EventEmitter<HostsEvents>, name: keyof HostsEvents): Registration[] {
-  const { _events: events } = emitter as unknown as { _events: Record<string, Registration | Registration[]> };
-  return [events[name] ?? []].flat();
 }

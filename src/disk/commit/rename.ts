@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
 import { attempt, HostsError, hasCode } from '../../errors.ts';
 import { platform } from '../../platform/current.ts';
 import { isDenied, patiently, withDescriptor, writeFully } from '../calls.ts';
+import { writeFileAtomic } from '../libraries.ts';
 import { STAGED } from '../lock/claim.ts';
 import { afterPoll } from '../pause.ts';
 import type { Snapshot } from '../read.ts';

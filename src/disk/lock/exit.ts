@@ -1,9 +1,12 @@
-// Cleans up when the process ends, and listens for that only while there is something to clean up.
+// Removes our locks when the process ends.
+//
+// The listeners stay from the first write on, because those of proper-lockfile's signal-exit do. On its own, signal-exit
+// would kill a program that handles a signal with `once`: Node has removed that listener by the time it counts them.
 
 import { attempt } from '../../errors.ts';
 import { afterPoll } from '../pause.ts';
 
-// A name that this system does not know is an event that never comes.
+// Listening for a signal that this system lacks does no harm.
 const FATAL: readonly NodeJS.Signals[] = [
   'SIGHUP',
   'SIGINT',
@@ -21,48 +24,78 @@ const FATAL: readonly NodeJS.Signals[] = [
 const OURS = Symbol.for('hostwright.cleanUp');
 
 const tasks = new Set<() => void>();
+let isListening = false;
 
 /** Runs `task` if the process ends before the returned function is called. */
 export function onExit(task: () => void): () => Promise<void> {
-  if (tasks.size === 0) {
-    process.on('exit', cleanUp);
-    // Going first, we still see a listener that the program added with `once`.
-    for (const signal of FATAL) attempt(() => process.prependListener(signal, onSignal));
-  }
+  if (!isListening) startListening();
   tasks.add(task);
   return async () => {
-    // Node drops a signal whose listener goes before the event loop has polled.
+    // A signal that came during the write ends the process here, before the caller goes on.
     await afterPoll();
-    if (tasks.delete(task) && tasks.size === 0) stopListening();
+    tasks.delete(task);
   };
 }
 
 /** Whether this signal would end the process, but must wait for our listener first. */
 export function onlyCleansUpAfter(signal: NodeJS.Signals): boolean {
-  return tasks.size > 0 && !isHandled(signal);
+  return isListening && !isHandled(signal);
 }
 
 function isHandled(signal: NodeJS.Signals): boolean {
   return process.listeners(signal).filter((listener) => !(OURS in listener)).length > signalExitListeners();
 }
 
+function startListening(): void {
+  isListening = true;
+  process.on('exit', cleanUp).on('newListener', stayFirst);
+  pollBeforeExit();
+  // Going first, we still see a listener that the program added with `once`.
+  for (const signal of FATAL) attempt(() => process.prependListener(signal, onSignal));
+}
+
 function stopListening(): void {
-  process.off('exit', cleanUp);
+  isListening = false;
+  process.off('exit', cleanUp).off('newListener', stayFirst).off('beforeExit', deliverLastSignal);
   for (const signal of FATAL) process.off(signal, onSignal);
+}
+
+/** Moves our listener back to the front after the program has put one of its own there. */
+function stayFirst(event: string | symbol, listener: object): void {
+  const signal = FATAL.find((name) => name === event);
+  if (!signal || OURS in listener) return;
+  process.nextTick(() => {
+    // `off` removes the last of the two.
+    if (isListening) process.prependListener(signal, onSignal).off(signal, onSignal);
+  });
+}
+
+/** A program may end by sending itself a signal, and Node would exit with 0 before it delivered that to a listener. */
+function pollBeforeExit(): void {
+  process.off('beforeExit', deliverLastSignal).prependOnceListener('beforeExit', deliverLastSignal);
+}
+
+function deliverLastSignal(): void {
+  // One more poll makes `beforeExit` fire again, which a program that listens for it may not expect.
+  if (process.listenerCount('beforeExit') === 0) void afterPoll();
 }
 
 function cleanUp(): void {
   for (const task of tasks) task();
   tasks.clear();
-  stopListening();
 }
 
 const onSignal = Object.assign(
   (signal: NodeJS.Signals): void => {
     // The program handles this signal itself, so it may well go on.
-    if (isHandled(signal)) return;
+    if (isHandled(signal)) {
+      pollBeforeExit();
+      return;
+    }
     cleanUp();
-    if (process.listenerCount(signal) > 0) return;
+    stopListening();
+    // signal-exit runs next and sends the signal again. With versions 3 and 4 both loaded, that takes a second delivery.
+    if (process.listenerCount(signal) > 0) return void afterPoll();
     // Windows can receive SIGHUP and SIGBREAK, but not send them.
     if (!attempt(() => process.kill(process.pid, signal))) process.kill(process.pid, 'SIGTERM');
   },

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import lockfile from 'proper-lockfile';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt, HostsError, hasCode } from '../../errors.ts';
 import { platform } from '../../platform/current.ts';
 import { canCreateIn, isDenied, patiently } from '../calls.ts';
-import { sleep } from '../pause.ts';
+import { lockFile } from '../libraries.ts';
 import { sharedKey, type Target } from '../target.ts';
 import { evictDead, holdersOf, leave, newClaimPath, STALE_AFTER, stake, vacate } from './claim.ts';
 import { onExit } from './exit.ts';
@@ -77,13 +77,13 @@ async function acquire(lock: string, deadline: number): Promise<Held> {
 async function take(lock: string): Promise<Held | undefined> {
   const claim = newClaimPath(lock);
   let ours = true;
-  const stopListening = onExit(() => ours && leave(lock, claim));
+  const cancelCleanUp = onExit(() => ours && leave(lock, claim));
   const stopGuarding = (): Promise<void> => {
     ours = false;
-    return stopListening();
+    return cancelCleanUp();
   };
   try {
-    const unlock = await lockfile.lock(claim, {
+    const unlock = await lockFile(claim, {
       lockfilePath: lock,
       realpath: false,
       stale: STALE_AFTER,
