@@ -8,7 +8,7 @@ const minify = { compress: true, mangle: { keepNames: true } };
 /** The elevated helper as one text, which the library can hand over from inside anybody's bundle. */
 async function helperSource() {
   const { output } = await Rolldown.build({
-    input: 'src/hosts/serve.ts',
+    input: 'src/hosts/elevated-helper.ts',
     platform: 'node',
     // It has its rights already, so it never asks for more.
     external: [/\/elevate\.ts$/, /\/elevation\/ways\.ts$/],

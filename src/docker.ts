@@ -24,7 +24,7 @@ export interface DockerWatcher extends SyncWatcher<DockerResult> {}
  */
 export async function syncDocker(options?: DockerOptions): Promise<DockerResult> {
   const [target, source] = prepare('syncDocker()', options, false);
-  const result = await target.write(await source.survey());
+  const result = await target.write(await source.readOnce());
   return { ...result, warnings: [...result.warnings, ...source.missingProject(result.changed)] };
 }
 

@@ -24,8 +24,8 @@ export interface KubeWatcher extends SyncWatcher<KubeResult> {}
  * Rejects with `ERR_KUBE`, and writes nothing, if the cluster cannot be read.
  */
 export async function syncKube(options?: KubeOptions): Promise<KubeResult> {
-  const [target, survey] = await prepare('syncKube()', options, false);
-  return target.write(await survey());
+  const [target, readOnce] = await prepare('syncKube()', options, false);
+  return target.write(await readOnce());
 }
 
 /**
@@ -49,5 +49,5 @@ async function prepare(
     { context, namespace, selector, address, allowDomains, header },
     given.hostsFile,
   );
-  return [new Target(source, { ...fileOptions(given), header, synced }), source.survey];
+  return [new Target(source, { ...fileOptions(given), header, synced }), source.readOnce];
 }

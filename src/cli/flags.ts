@@ -5,7 +5,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import type { Family } from '../document/syntax/address.ts';
 import { attempt, invalid } from '../errors.ts';
-import { openLoan } from '../hosts/loan.ts';
+import { openElevatedSession } from '../hosts/elevated-session.ts';
 import { platform } from '../platform/current.ts';
 import { showProgress, stopProgress } from './progress.ts';
 
@@ -69,7 +69,7 @@ function settleFile(flags: WriteFlags): void {
     Object.assign(flags, { file, sudo: true });
   }
   // One command asks once, however many writes and flushes it takes.
-  if (flags.sudo) process.once('beforeExit', openLoan(path.resolve(hostsFileOf(flags))).end);
+  if (flags.sudo) process.once('beforeExit', openElevatedSession(path.resolve(hostsFileOf(flags))).end);
 }
 
 export function hostsFileOf({ file }: ReadFlags): string {
@@ -89,26 +89,26 @@ async function beginWork(flags: WriteFlags): Promise<void> {
 }
 
 /** A command about the file as a whole has no use for `--block`. */
-type Reach = 'block' | 'blocks' | 'file';
+type Scope = 'block' | 'blocks' | 'file';
 
-function common(command: Command, reach: Reach): Command {
+function common(command: Command, scope: Scope): Command {
   withFlags(command.optionsGroup(COMMON), 'file').hook('preAction', () => beginWork(command.opts()));
-  if (reach === 'block') withFlags(command, 'block');
-  if (reach === 'blocks') command.option(SHARED.block[0], `${SHARED.block[1]}; may be repeated`, collect);
+  if (scope === 'block') withFlags(command, 'block');
+  if (scope === 'blocks') command.option(SHARED.block[0], `${SHARED.block[1]}; may be repeated`, collect);
   return withFlags(command, 'json', 'quiet');
 }
 
-export function reading(command: Command, reach: Reach = 'block'): Command {
+export function reading(command: Command, scope: Scope = 'block'): Command {
   // Reading is always a dry run and never needs root, so an alias that holds these flags keeps working.
-  return common(command, reach)
+  return common(command, scope)
     .addOption(command.createOption('-n, --dry-run').hideHelp())
     .addOption(command.createOption('--sudo').hideHelp())
     .addOption(command.createOption('--in-place').hideHelp())
     .addOption(command.createOption('--override-read-only').hideHelp());
 }
 
-export function writing(command: Command, reach: Reach = 'block'): Command {
-  return withFlags(common(command, reach), 'dryRun', 'sudo', 'inPlace', 'overrideReadOnly', 'backup', 'flush', 'exec');
+export function writing(command: Command, scope: Scope = 'block'): Command {
+  return withFlags(common(command, scope), 'dryRun', 'sudo', 'inPlace', 'overrideReadOnly', 'backup', 'flush', 'exec');
 }
 
 export function creating(command: Command): Command {

@@ -24,7 +24,7 @@ interface Sync<B extends Block> {
   /** What the flags named and the source lacks, if that is news after such a sync. */
   missing?(changed: boolean): Warning[];
   /** Asks the source once. */
-  survey(): Promise<Desired<B>>;
+  readOnce(): Promise<Desired<B>>;
   /** Completes "3 names …" for a block with its default title. */
   origin(block: B): string;
 }
@@ -46,7 +46,7 @@ export async function runSync<B extends Block>(
   if (flags.watch) return watch(target, sync, flags);
 
   await showProgress(step);
-  const plan = await sync.survey();
+  const plan = await sync.readOnce();
   const preview = flags.dryRun ? await target.preview(plan) : undefined;
   if (preview && !flags.json) printDiff(preview.diff);
   const result = preview ?? (await target.write(plan));

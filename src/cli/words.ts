@@ -20,7 +20,7 @@ export function isMistypedAddress(word: string): boolean {
 }
 
 /** The loopback address of the other family, if this is one. */
-export function loopbackTwin(ip: string): string | undefined {
+export function loopbackCounterpart(ip: string): string | undefined {
   if (!isLoopback(addressKey(ip) ?? '')) return undefined;
   return familyOf(ip) === 4 ? '::1' : '127.0.0.1';
 }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt, hasCode } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 
-const PATIENCE = 2000;
+const RETRY_FOR = 2000;
 /** libuv's UV_FS_O_TEMPORARY, which Node does not name. Windows deletes the file when it is closed, even by a kill. */
 const TEMPORARY = 0x40;
 
@@ -33,8 +33,11 @@ export function assertCanCreateIn(directory: string): void {
 }
 
 /** Waits out another program that holds the file for a moment. */
-export async function patiently<T>(call: () => T | Promise<T>, isLasting?: (error: unknown) => boolean): Promise<T> {
-  const deadline = Date.now() + PATIENCE;
+export async function retryWhileBusy<T>(
+  call: () => T | Promise<T>,
+  isLasting?: (error: unknown) => boolean,
+): Promise<T> {
+  const deadline = Date.now() + RETRY_FOR;
   for (let pause = 10; ; pause = Math.min(2 * pause, 200)) {
     try {
       return await call();
@@ -46,8 +49,8 @@ export async function patiently<T>(call: () => T | Promise<T>, isLasting?: (erro
 }
 
 /** Clears something away, where a failure leaves no worse than litter. */
-export function tidy(call: () => void): Promise<void> {
-  return patiently(call).catch(() => {});
+export function tryCleanUp(call: () => void): Promise<void> {
+  return retryWhileBusy(call).catch(() => {});
 }
 
 export function withDescriptor<T>(descriptor: number, use: (descriptor: number) => T): T {

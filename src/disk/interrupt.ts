@@ -1,8 +1,8 @@
 // A signal listener cannot run during synchronous work, so ours would make Ctrl-C wait for the end of a long edit.
 
 import { hasCode } from '../errors.ts';
+import { afterPoll } from './after-poll.ts';
 import { onlyCleansUpAfter } from './lock/exit.ts';
-import { afterPoll } from './pause.ts';
 
 /** Runs long work that writes no file, so that Ctrl-C ends the process in the middle of it. */
 export async function interruptibly<T>(work: () => T): Promise<T> {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { attempt, HostsError } from '../errors.ts';
-import { patiently, withDescriptor } from './calls.ts';
+import { retryWhileBusy, withDescriptor } from './calls.ts';
 
 const MAX_BYTES = 512 * 1024 * 1024;
 const CHUNK = 256 * 1024;
@@ -28,7 +28,7 @@ export function assertRegular(path: string, stats: fs.BigIntStats): void {
 
 /** Throws `ERR_NOT_A_FILE`, `ERR_TOO_LARGE` and the system's errors. */
 export function readSnapshot(path: string): Promise<Snapshot> {
-  return patiently(() => readOnce(path));
+  return retryWhileBusy(() => readOnce(path));
 }
 
 function readOnce(path: string): Snapshot {

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { attempt, HostsError, messageOf } from '../errors.ts';
 import { platform } from '../platform/current.ts';
-import { assertCanCreateIn, canWrite, isDenied, patiently } from './calls.ts';
+import { assertCanCreateIn, canWrite, isDenied, retryWhileBusy } from './calls.ts';
 import type { Target } from './target.ts';
 
 const WRITE_BITS = 0o222;
@@ -11,7 +11,7 @@ const OWNER_WRITES = 0o200;
 /** A rename would replace a file that we may not write, so the right to write it is checked first. */
 export async function assertWritable(target: Target, overrideReadOnly = false): Promise<void> {
   const { path: real, directory, stats } = target;
-  if (!stats) return patiently(() => assertCanCreateIn(directory));
+  if (!stats) return retryWhileBusy(() => assertCanCreateIn(directory));
   // Root may ignore the mode, but whoever cleared every write bit meant to stop programs such as this one.
   if ((Number(stats.mode) & WRITE_BITS) === 0) {
     const sealed = platform().whySealed?.(real);
@@ -24,7 +24,7 @@ export async function assertWritable(target: Target, overrideReadOnly = false): 
   }
   // `access` does not wake programs that watch the file. But it knows neither capabilities nor Windows ACLs.
   if (platform().trustsAccess && canWrite(real)) return;
-  await persist(target, () => {
+  await openWithRetry(target, () => {
     try {
       fs.closeSync(fs.openSync(real, 'r+'));
     } catch (error) {
@@ -42,10 +42,10 @@ export async function assertWritable(target: Target, overrideReadOnly = false): 
  */
 export async function openPastReadOnly(target: Target): Promise<number | undefined> {
   const { path: real } = target;
-  const stats = await patiently(() => fs.statSync(real, { throwIfNoEntry: false }));
+  const stats = await retryWhileBusy(() => fs.statSync(real, { throwIfNoEntry: false }));
   if (!stats || stats.mode & WRITE_BITS) return undefined;
   const mode = stats.mode & 0o7777;
-  return persist(target, async () => {
+  return openWithRetry(target, async () => {
     try {
       return fs.openSync(real, 'r+');
     } catch (error) {
@@ -57,13 +57,13 @@ export async function openPastReadOnly(target: Target): Promise<number | undefin
       descriptor = fs.openSync(real, 'r+');
       return descriptor;
     } finally {
-      await putBack(real, mode, descriptor);
+      await restoreMode(real, mode, descriptor);
     }
   });
 }
 
-async function putBack(real: string, mode: number, descriptor: number | undefined): Promise<void> {
-  await patiently(() => fs.chmodSync(real, mode)).catch((cause: unknown) => {
+async function restoreMode(real: string, mode: number, descriptor: number | undefined): Promise<void> {
+  await retryWhileBusy(() => fs.chmodSync(real, mode)).catch((cause: unknown) => {
     if (descriptor !== undefined) fs.closeSync(descriptor);
     const message = `Cannot mark ${real} read-only again (${messageOf(cause)}). Do that by hand. Its content is unchanged.`;
     throw new HostsError('EIO', message, { cause });
@@ -71,8 +71,8 @@ async function putBack(real: string, mode: number, descriptor: number | undefine
 }
 
 /** A denial may be a virus scanner's, which passes. If the directory is closed to us too, it is not worth the wait. */
-function persist<T>(target: Target, open: () => T | Promise<T>): Promise<T> {
-  return patiently(open, (error) => !target.directoryWritable && isDenied(error));
+function openWithRetry<T>(target: Target, open: () => T | Promise<T>): Promise<T> {
+  return retryWhileBusy(open, (error) => !target.directoryWritable && isDenied(error));
 }
 
 function refusal(real: string, why: string): HostsError {

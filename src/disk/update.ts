@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import { attempt, codeOf, HostsError, hasCode, messageOf } from '../errors.ts';
 import { platform } from '../platform/current.ts';
-import { patiently, syncDirectory } from './calls.ts';
+import { afterPoll } from './after-poll.ts';
+import { retryWhileBusy, syncDirectory } from './calls.ts';
 import { commitInPlace, repair } from './commit/in-place.ts';
 import { discardRecovery, findRecoveries, readRecovery, tornBeyondRepair } from './commit/recovery.ts';
 import { type Change, commitByRename } from './commit/rename.ts';
 import { isAppendedTo, isTear } from './commit/tear.ts';
 import { lockTarget } from './lock/lock.ts';
-import { afterPoll } from './pause.ts';
 import { isCurrent, NO_FILE, readSnapshot, type Snapshot } from './read.ts';
 import { assertWritable, openPastReadOnly } from './rights.ts';
 import { inspect, type Target } from './target.ts';
@@ -49,14 +49,14 @@ export async function updateFile<P extends Plan>(
 ): Promise<Update<P>> {
   let repaired = false;
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const target = await patiently(() => inspect(file, options.create));
+    const target = await retryWhileBusy(() => inspect(file, options.create));
     await assertWritable(target, options.overrideReadOnly);
     const lock = await lockTarget(target, options.lockTimeout);
     let opened: number | undefined;
     try {
       if (options.overrideReadOnly) opened = await openPastReadOnly(target);
       const before = await readOrNothing(target.path, options.create);
-      if (!isLockedAlike(target, before)) continue;
+      if (!needsSameLock(target, before)) continue;
       const isSafe = (): boolean => lock.isHeld() && isCurrent(file, before);
       const recovery = await recover({ target, before, opened, isSafe }, options);
       repaired ||= recovery === 'repaired';
@@ -91,7 +91,7 @@ export async function readOrNothing(file: string, mayBeMissing: boolean): Promis
 }
 
 /** While we waited for the lock, the file may have become one that needs another. */
-function isLockedAlike({ stats, pinned }: Target, { stats: now }: Snapshot): boolean {
+function needsSameLock({ stats, pinned }: Target, { stats: now }: Snapshot): boolean {
   if (!stats || !now) return stats === now;
   return pinned ? stats.ino === now.ino : now.nlink <= 1n;
 }
@@ -149,7 +149,7 @@ async function recover(
   const { target } = found;
   const { bytes, stats } = found.before;
   const overridden: string[] = [];
-  for (const recovery of await patiently(() => findRecoveries(target))) {
+  for (const recovery of await retryWhileBusy(() => findRecoveries(target))) {
     const copies = stats && (await readRecovery(target, recovery));
     if (!copies || bytes.equals(copies.before) || isAppendedTo(bytes, copies.before, copies.after)) {
       if (recovery.trusted) await discardRecovery(recovery.path);

@@ -10,7 +10,7 @@ export interface ContainerNames {
   /** Its service's name, or its own. */
   own: string[];
   /** That with hyphens for underscores, which Java's HTTP client and some others refuse. */
-  twins: string[];
+  hyphenated: string[];
   /** From the label `hostwright.names`. */
   extra: string[];
   /** Names that a reverse proxy answers for. */
@@ -33,9 +33,9 @@ export function namesOf(container: Container, naming: Naming, refuse: (reason: s
     naming.allowDomains,
     'container',
   );
-  const twins = stem.includes('_') && own.length > 0 && 'name' in plain ? [plain.name] : [];
+  const hyphenated = stem.includes('_') && own.length > 0 && 'name' in plain ? [plain.name] : [];
   // `compose run` copies the labels of the service, and their names belong to the service.
-  if (compose?.oneOff) return { own, twins, extra: [], proxied: [] };
+  if (compose?.oneOff) return { own, hyphenated, extra: [], proxied: [] };
 
   const extra = [...new Set(listed(labels['hostwright.names']))];
   const routes = new Map<string, Route>();
@@ -47,7 +47,7 @@ export function namesOf(container: Container, naming: Naming, refuse: (reason: s
   }
   return {
     own,
-    twins,
+    hyphenated,
     extra: accept(extra.slice(0, MAX_LABEL_NAMES)),
     proxied: proxied
       .slice(0, Math.max(0, MAX_LABEL_NAMES - extra.length))

@@ -18,7 +18,7 @@ export interface NamingOptions {
   network?: string | undefined;
   /** Where labels may claim names, besides `domain`, `test` and `localhost`. */
   allowDomains?: readonly string[] | undefined;
-  /** Add the `::1` twin of each loopback name. Default: `false`. */
+  /** Add the `::1` counterpart of each loopback name. Default: `false`. */
   dual?: boolean | undefined;
   /** Put everything in one block with this title, instead of a block a project. */
   header?: string | undefined;

@@ -99,7 +99,7 @@ function inOrder(a: Container, b: Container): number {
 function settleClaims(claimants: readonly Claimant[], refuse: Refuse): void {
   const proxied = new Set(claimants.flatMap((claimant) => claimant.proxied.map(({ name }) => name)));
   const holders = new Map<string, Container>();
-  for (const kind of ['own', 'extra', 'twins'] as const) {
+  for (const kind of ['own', 'extra', 'hyphenated'] as const) {
     for (const claimant of claimants) {
       const { container } = claimant;
       claimant[kind] = claimant[kind].filter((name) => {
@@ -107,7 +107,7 @@ function settleClaims(claimants: readonly Claimant[], refuse: Refuse): void {
         const holder = holders.get(name) ?? container;
         holders.set(name, holder);
         if (holder === container || areReplicas(holder, container)) return true;
-        if (kind !== 'twins') refuse(container, `${name} belongs to ${holder.name}.`);
+        if (kind !== 'hyphenated') refuse(container, `${name} belongs to ${holder.name}.`);
         return false;
       });
     }
@@ -121,7 +121,7 @@ function areReplicas({ compose: a }: Container, { compose: b }: Container): bool
 function toBlocks(claimants: readonly Claimant[], all: readonly Container[], naming: Naming): DockerBlock[] {
   const blocks = new Map<string, DockerBlock>();
   const mapped = new Set<string>();
-  for (const { container, addresses, urlsOf, own, twins, extra, proxied } of claimants) {
+  for (const { container, addresses, urlsOf, own, hyphenated, extra, proxied } of claimants) {
     const project = naming.header === undefined ? container.compose?.project : naming.project;
     const title = titleOf(project, naming);
     const block: DockerBlock = blocks.get(title) ?? { project, title, entries: [] };
@@ -134,7 +134,7 @@ function toBlocks(claimants: readonly Claimant[], all: readonly Container[], nam
       blocks.set(title, block);
       if (naming.dual && ip.startsWith('127.')) add('::1', fresh);
     };
-    const names = addresses.length > 0 ? [...own, ...twins, ...extra] : [];
+    const names = addresses.length > 0 ? [...own, ...hyphenated, ...extra] : [];
     for (const ip of addresses) add(ip, names);
     const urls = names.flatMap(urlsOf);
     const byAddress = new Map<string, string[]>();

@@ -16,25 +16,25 @@ export class DockerSource implements Source<DockerBlock> {
   readonly #hostsFile: string | undefined;
   #running: Container[] = [];
   /** Until the network has been seen it may be a typing mistake, which must not remove every name. */
-  #doubtsNetwork: boolean;
+  #isNetworkUnconfirmed: boolean;
   /** The same for a project, when the block's title does not show whose it is. */
-  #doubtsProject: boolean;
+  #isProjectUnconfirmed: boolean;
 
   constructor(naming: Naming, hostsFile?: string) {
     this.#naming = naming;
     this.#hostsFile = hostsFile;
-    this.#doubtsProject = naming.project !== undefined && naming.header !== undefined;
-    this.#doubtsNetwork = naming.network !== undefined;
+    this.#isProjectUnconfirmed = naming.project !== undefined && naming.header !== undefined;
+    this.#isNetworkUnconfirmed = naming.network !== undefined;
   }
 
   readonly manages = (title: string): boolean => {
     const { project } = this.#naming;
     const anyRuns = this.#running.some(({ compose }) => project === undefined || compose?.project === project);
-    return !this.#doubtsProject && !(this.#doubtsNetwork && anyRuns) && manages(title, this.#naming);
+    return !this.#isProjectUnconfirmed && !(this.#isNetworkUnconfirmed && anyRuns) && manages(title, this.#naming);
   };
 
   /** Asks the engine once what the blocks should be. */
-  async survey(): Promise<Plan> {
+  async readOnce(): Promise<Plan> {
     return this.#plan(await describeEngine());
   }
 
@@ -69,17 +69,17 @@ export class DockerSource implements Source<DockerBlock> {
   async #plan(engine: Engine, signal?: AbortSignal): Promise<Plan> {
     const inspected = await listContainers(signal);
     this.#running = inspected.filter(isServing).map(toContainer);
-    this.#doubtsProject &&= !(await this.#knowsProject());
+    this.#isProjectUnconfirmed &&= !(await this.#knowsProject());
     const hasChoice = this.#running.some(({ networks }) => networks.size > 1);
-    const networks = hasChoice || this.#doubtsNetwork ? await listNetworks(signal) : new Map<string, boolean>();
+    const networks = hasChoice || this.#isNetworkUnconfirmed ? await listNetworks(signal) : new Map<string, boolean>();
     const plan = planBlocks(inspected, engine, this.#naming, networks);
     const { network = '', project } = this.#naming;
     const spellings = [
       network,
       ...this.#running.flatMap(({ compose }) => (compose ? `${project ?? compose.project}_${network}` : [])),
     ];
-    this.#doubtsNetwork &&= plan.blocks.length === 0 && !spellings.some((name) => networks.has(name));
-    if (this.#doubtsNetwork) plan.warnings.push(notFound(`the network ${network}`, [...networks.keys()]));
+    this.#isNetworkUnconfirmed &&= plan.blocks.length === 0 && !spellings.some((name) => networks.has(name));
+    if (this.#isNetworkUnconfirmed) plan.warnings.push(notFound(`the network ${network}`, [...networks.keys()]));
     return plan;
   }
 }

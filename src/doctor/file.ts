@@ -10,7 +10,7 @@ import { type Block, listBlocks } from '../document/search/entries.ts';
 import { Reader } from '../document/search/reader.ts';
 import { Source } from '../document/syntax/source.ts';
 import { attempt } from '../errors.ts';
-import { sizeProblem } from '../hosts/surprises.ts';
+import { sizeProblem } from '../hosts/platform-warnings.ts';
 import { platform } from '../platform/current.ts';
 import { comesFromEngine, isPrivate } from '../platform/resolver.ts';
 import { type Cause, causeAndFix, type Finding, note, problem, problemIf } from './finding.ts';

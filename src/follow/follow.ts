@@ -45,7 +45,7 @@ export async function followServer(
   const policy: Policy<ServerBlock> = {
     received: observer.received,
     lost(error, failures) {
-      // At the start, anything but an absent server is a mistake in the settings, which waiting will not mend.
+      // At the start, anything but an absent server is a mistake in the settings, which waiting will not fix.
       if (!hasWorked && error.code !== 'UNAVAILABLE' && error.code !== 'DEADLINE_EXCEEDED') throw error;
       observer.lost(error);
       return pauseAfter(failures);
@@ -74,12 +74,12 @@ export async function followServer(
   };
   const target = new Target(source, { ...options, debounceTime: 0 });
   const loop = new Loop(target, policy, signal);
-  const loan = target.openLoan();
+  const session = target.openElevatedSession();
   try {
     await loop.run();
     await loop.afterWrite.stop();
   } finally {
-    await loan.end();
+    await session.end();
   }
 }
 

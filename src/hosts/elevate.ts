@@ -7,8 +7,8 @@ import { platform } from '../platform/current.ts';
 import type { Helper } from '../platform/elevation/helper.ts';
 import { startHelper } from '../platform/elevation/start.ts';
 import { waysOf } from '../platform/elevation/ways.ts';
+import { withElevatedSession } from './elevated-session.ts';
 import { helperProgram } from './helper-program.ts';
-import { withLoan } from './loan.ts';
 import type { UpdateResult } from './result.ts';
 import type { HostsOptions, Settings } from './settings.ts';
 
@@ -33,7 +33,7 @@ export interface Failure {
   message: string;
 }
 
-/** `source` is the backup that a rehearsal of the batch put in the file's place. */
+/** `source` is the backup that a dry run of the batch put in the file's place. */
 export async function updateAsRoot(
   settings: Settings,
   operations: readonly Operation[],
@@ -61,8 +61,8 @@ export async function flushAsRoot(file: string, cache: string): Promise<void> {
 }
 
 function ask(file: string, request: Request): Promise<object> {
-  return withLoan(file, async (loan) => {
-    const helper = await loan.helper(() => helperFor(file));
+  return withElevatedSession(file, async (session) => {
+    const helper = await session.helper(() => helperFor(file));
     const answer = (await helper.ask(request)) as Updated | Failure | undefined;
     if (answer === undefined) {
       throw new HostsError('ERR_SUDO', `The elevated helper ended early. Check whether ${file} has the change.`);

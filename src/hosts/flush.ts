@@ -3,7 +3,7 @@ import { platform } from '../platform/current.ts';
 import { flushCache } from '../platform/dns-caches.ts';
 import { waysOf } from '../platform/elevation/ways.ts';
 import type { DnsCache } from '../platform/platform.ts';
-import { hasHelper } from './loan.ts';
+import { hasHelper } from './elevated-session.ts';
 
 export interface FlushOptions {
   sudo?: boolean | undefined;

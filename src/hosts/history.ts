@@ -2,13 +2,13 @@
 import { type Backup, listBackups, readBackup } from '../disk/backups/backups.ts';
 import type { Operation } from '../document/edit/operation.ts';
 import { HostsError, quote } from '../errors.ts';
-import { reverser } from './steps.ts';
+import { createUndoer } from './undo.ts';
 
-export interface Earlier {
+export interface EarlierVersion {
   bytes: Buffer;
   source: Backup;
   /** Backups that are used up once this is written. */
-  spent: Backup[];
+  consumed: Backup[];
   /** Whether the content that goes is our own last write, which the caller asked to be rid of. */
   discardsOurs: boolean;
 }
@@ -18,13 +18,13 @@ export function usesBackup([first]: readonly Operation[]): boolean {
   return first?.type === 'restore' || first?.type === 'undo';
 }
 
-export async function toUndo(file: string, current: Buffer, force: boolean): Promise<Earlier> {
-  const reverse = reverser(file, current);
-  const spent: Backup[] = [];
+export async function toUndo(file: string, current: Buffer, force: boolean): Promise<EarlierVersion> {
+  const undoStep = createUndoer(file, current);
+  const consumed: Backup[] = [];
   for (const backup of listBackups(file)) {
     if (backup.synced) continue;
-    const { bytes, clean } = await reverse(await readBackup(backup));
-    spent.push(backup);
+    const { bytes, clean } = await undoStep(await readBackup(backup));
+    consumed.push(backup);
     if (clean && bytes.equals(current)) continue;
     if (!clean && !force) {
       throw new HostsError(
@@ -33,15 +33,15 @@ export async function toUndo(file: string, current: Buffer, force: boolean): Pro
           'Use --force, or the option force: true, to undo anyway.',
       );
     }
-    return { bytes, source: backup, spent, discardsOurs: clean };
+    return { bytes, source: backup, consumed, discardsOurs: clean };
   }
   throw new HostsError('ERR_NO_BACKUP', `There is nothing to undo: ${file} has no earlier version on record.`);
 }
 
-export async function toRestore(file: string, id: string): Promise<Earlier> {
+export async function toRestore(file: string, id: string): Promise<EarlierVersion> {
   const backup = listBackups(file).find((candidate) => candidate.id === id);
   if (!backup) {
     throw new HostsError('ERR_NO_BACKUP', `${file} has no backup ${quote(id)}. List them with "hostwright backups".`);
   }
-  return { bytes: (await readBackup(backup)).bytes, source: backup, spent: [], discardsOurs: false };
+  return { bytes: (await readBackup(backup)).bytes, source: backup, consumed: [], discardsOurs: false };
 }

@@ -77,7 +77,7 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
     return this.#push(calls.add(ip, names, options));
   }
 
-  /** As `add`, and the names lose their other addresses of the same family. Enables a disabled twin. */
+  /** As `add`, and the names lose their other addresses of the same family. Enables a disabled duplicate. */
   set(ip: string, names: Names, options?: SetOptions): this {
     return this.#push(calls.set(ip, names, options));
   }

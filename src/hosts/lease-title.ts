@@ -1,6 +1,7 @@
 // A temporary block has its owner in its title: `hostwright run <owner> <time>.<random>`.
-import { hasDeparted } from '../platform/departure.ts';
+
 import { currentOwner, formatOwner, parseOwner } from '../platform/owner.ts';
+import { hasOwnerExited } from '../platform/owner-exit.ts';
 
 const TITLE = /^hostwright run (\S+) (\d{1,15})\.\w+$/;
 
@@ -16,5 +17,5 @@ export function isLeaseTitle(title: string): boolean {
 export async function isAbandoned(title: string, file: string): Promise<boolean> {
   const [, name = '', since] = TITLE.exec(title) ?? [];
   const owner = parseOwner(name);
-  return owner !== undefined && hasDeparted(owner, Number(since), file);
+  return owner !== undefined && hasOwnerExited(owner, Number(since), file);
 }

@@ -2,9 +2,9 @@ import { checkEntry } from '../document/edit/calls.ts';
 import type { NewEntry, Warning } from '../document/edit/operation.ts';
 import { checkOptions } from '../document/edit/options.ts';
 import { invalid, quote } from '../errors.ts';
+import { openElevatedSession } from './elevated-session.ts';
 import { Hosts } from './hosts.ts';
 import { newLeaseTitle } from './lease-title.ts';
-import { openLoan } from './loan.ts';
 import { pruneBlocks } from './prune.ts';
 import type { UpdateResult } from './result.ts';
 import { HOSTS_RULES, type HostsOptions } from './settings.ts';
@@ -53,7 +53,7 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
   const block = newLeaseTitle();
   const hosts = new Hosts({ ...given, header: block, synced: true });
 
-  const loan = openLoan(hosts.hostsFile);
+  const session = openElevatedSession(hosts.hostsFile);
   const warnings: Warning[] = [];
   try {
     // An abandoned block comes earlier in the file, so its names would win over ours.
@@ -62,7 +62,7 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
     );
     for (const warning of (await hosts.replace(checked).flush()).warnings) warnings.push(warning);
   } catch (error) {
-    await loan.end();
+    await session.end();
     throw error;
   }
   const lease: Lease = {
@@ -73,7 +73,7 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
       if (held.size === 0) process.off('beforeExit', releaseAll);
       // After a failure the rights stay, for another try.
       const result = await hosts.replace([]).flush();
-      await loan.end();
+      await session.end();
       return result;
     },
     async [Symbol.asyncDispose]() {

@@ -9,13 +9,13 @@ import { rawBytesOf } from '../document/edit/diff.ts';
 import type { Edit, Operation } from '../document/edit/operation.ts';
 import { Pieces } from '../document/syntax/pieces.ts';
 import { HostsError, invalid, messageOf } from '../errors.ts';
-import { type Earlier, toRestore, toUndo } from './history.ts';
+import { type EarlierVersion, toRestore, toUndo } from './history.ts';
+import { platformWarnings } from './platform-warnings.ts';
 import type { Settings } from './settings.ts';
-import { backUp, noteSync, syncedTitles } from './steps.ts';
-import { platformWarnings } from './surprises.ts';
+import { backUp, noteSync, syncedTitles } from './undo.ts';
 
-const SLIGHT_BYTES = 256 * 1024;
-const SLIGHT_COUNT = 1000;
+const QUICK_BYTES = 256 * 1024;
+const QUICK_COUNT = 1000;
 // A search for a few names is over as soon in a larger file.
 const SEARCHED_BYTES = 8 * 1024 * 1024;
 const SEARCHED_NAMES = 4;
@@ -26,11 +26,11 @@ export interface BatchPlan extends Plan, Pick<Edited, 'changes' | 'skipped' | 'w
 }
 
 /** Whether the batch is over before anybody could wish to interrupt it. */
-function isSlight(file: Buffer, operations: readonly Operation[]): boolean {
+function isQuick(file: Buffer, operations: readonly Operation[]): boolean {
   const isSmall = (operation: Operation): boolean =>
-    operation.type === 'replace' ? operation.entries.length <= SLIGHT_COUNT : operation.type !== 'list';
-  if (operations.length > SLIGHT_COUNT) return false;
-  if (file.length <= SLIGHT_BYTES) return operations.every(isSmall);
+    operation.type === 'replace' ? operation.entries.length <= QUICK_COUNT : operation.type !== 'list';
+  if (operations.length > QUICK_COUNT) return false;
+  if (file.length <= QUICK_BYTES) return operations.every(isSmall);
   return file.length <= SEARCHED_BYTES && operations.reduce((sum, one) => sum + namesIn(one), 0) <= SEARCHED_NAMES;
 }
 
@@ -55,7 +55,7 @@ export async function planBatch(
   if (settings.expected !== undefined && sha256(before.bytes) !== settings.expected) {
     throw new HostsError('ERR_CONFLICT', `${given} has changed since the diff was made, so nothing was written.`);
   }
-  let earlier: Earlier | undefined;
+  let earlier: EarlierVersion | undefined;
   if (first?.type === 'undo') earlier = await toUndo(file, before.bytes, first.force);
   if (first?.type === 'restore') earlier = await toRestore(file, first.id);
   const options = { guard, replaced, listed, isSynced: syncedTitles(file) };
@@ -71,7 +71,7 @@ export async function planBatch(
         skipped: [],
         warnings: [],
       }
-    : await (isSlight(before.bytes, operations) ? edit() : interruptibly(edit));
+    : await (isQuick(before.bytes, operations) ? edit() : interruptibly(edit));
   if (first && earlier?.bytes.equals(before.bytes)) edited.skipped.push({ operation: first, reason: 'no-change' });
 
   const { bytes, changes, skipped, warnings } = edited;
@@ -95,7 +95,7 @@ export async function planBatch(
       }
     },
     finish(written) {
-      if (written) for (const { path } of earlier?.spent ?? []) deleteBackup(path);
+      if (written) for (const { path } of earlier?.consumed ?? []) deleteBackup(path);
       if (written && !earlier && settings.synced) noteSync(settings, file, before, after);
       if (saved === undefined || !backup) return;
       if (written) pruneBackups(saved, backup);

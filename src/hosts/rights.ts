@@ -6,7 +6,7 @@ import { updateFile } from '../disk/update.ts';
 import { HostsError, hasCode, messageOf } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import type { Elevator, Way } from '../platform/elevation/way.ts';
-import type { Loan } from './loan.ts';
+import type { ElevatedSession } from './elevated-session.ts';
 
 /** How a write would get its rights. */
 export interface Rights {
@@ -41,9 +41,9 @@ export async function describeRights(file: string): Promise<Rights> {
 }
 
 /** Asks now for the rights that a later write is sure to need, when nobody may be there to answer. */
-export async function borrowAhead(file: string, loan: Loan, overrideReadOnly = false): Promise<void> {
+export async function elevateEarly(file: string, session: ElevatedSession, overrideReadOnly = false): Promise<void> {
   if (!elevatorFor(file, await (overrideReadOnly ? denialOfOverride(file) : denialOf(file)))) return;
-  await loan.helper(async () => (await import('./elevate.ts')).helperFor(file));
+  await session.helper(async () => (await import('./elevate.ts')).helperFor(file));
 }
 
 async function denialOf(file: string): Promise<unknown> {

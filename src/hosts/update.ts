@@ -7,8 +7,8 @@ import { unifiedDiff } from '../document/edit/diff.ts';
 import type { Operation } from '../document/edit/operation.ts';
 import { HostsError } from '../errors.ts';
 import { platform } from '../platform/current.ts';
+import { hasHelper } from './elevated-session.ts';
 import { usesBackup } from './history.ts';
-import { hasHelper } from './loan.ts';
 import { type BatchPlan, planBatch } from './plan.ts';
 import { joinDiff, type LazyPreview, type Preview, type UpdateResult, unchanged } from './result.ts';
 import { elevatorFor } from './rights.ts';
@@ -19,7 +19,7 @@ const REPAIRED = { code: 'repaired', message: 'An earlier write was interrupted.
 /** Puts a batch on disk. Rejects with a `HostsError`. */
 export async function update(settings: Settings, operations: readonly Operation[]): Promise<UpdateResult> {
   try {
-    // Windows takes seconds to tell a denial from a virus scanner. Only a rehearsal shows whose backup is meant.
+    // Windows takes seconds to tell a denial from a virus scanner. An undo or a restore needs a dry run first, to find its backup.
     if (settings.sudo && hasHelper(settings.file) && !usesBackup(operations)) {
       return await (await import('./elevate.ts')).updateAsRoot(settings, operations);
     }
@@ -40,7 +40,7 @@ export async function preview(settings: Settings, operations: readonly Operation
 /** The diff of a large list is made as it is printed. */
 export async function previewInPieces(settings: Settings, operations: readonly Operation[]): Promise<LazyPreview> {
   try {
-    const { before, bytes, changed, changes, skipped, warnings } = await rehearse(settings, operations);
+    const { before, bytes, changed, changes, skipped, warnings } = await dryRun(settings, operations);
     return { changed, method: 'none', changes, skipped, warnings, diff: unifiedDiff(settings.file, before, bytes) };
   } catch (error) {
     throw batchError(error, 'read', settings, operations);
@@ -65,20 +65,20 @@ async function withoutRights(
   denial: unknown,
 ): Promise<UpdateResult> {
   if (!isDenied(denial)) throw denial;
-  const rehearsal = await rehearse(settings, operations).catch(async (error: unknown) => {
+  const planned = await dryRun(settings, operations).catch(async (error: unknown) => {
     if (isDenied(error)) return;
     // Only root can tell, if we may not see its backups.
     if (!usesBackup(operations) || !(await mayHaveHiddenBackups(resolveLinks(settings.file)))) throw error;
   });
-  if (rehearsal && !rehearsal.changed) {
-    return { ...unchanged(), skipped: rehearsal.skipped, warnings: rehearsal.warnings };
+  if (planned && !planned.changed) {
+    return { ...unchanged(), skipped: planned.skipped, warnings: planned.warnings };
   }
   if (!settings.sudo || !elevatorFor(settings.file, denial)) throw denial;
-  return (await import('./elevate.ts')).updateAsRoot(settings, operations, rehearsal?.source);
+  return (await import('./elevate.ts')).updateAsRoot(settings, operations, planned?.source);
 }
 
 /** What a batch would make of the file. Rejects with the system's errors too. */
-export async function rehearse(
+export async function dryRun(
   settings: Settings,
   operations: readonly Operation[],
 ): Promise<BatchPlan & { before: Buffer; changed: boolean }> {

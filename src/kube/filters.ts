@@ -11,7 +11,7 @@ import type { ClusterOptions } from './options.ts';
 import type { KubeBlock } from './plan.ts';
 
 /** What to say of filters that match nothing, unless the objects of the `written` entries are gone. Throws `ERR_KUBE`. */
-export async function doubtAbout(
+export async function filterWarning(
   context: string,
   { namespace, selector }: ClusterOptions,
   written: KubeBlock['entries'],

@@ -9,7 +9,7 @@ import { entriesOfBlocks } from '../sync/target.ts';
 import { allowedDomains } from '../sync/trust.ts';
 import { clusterChanges, listAll } from './changes.ts';
 import { type Claim, claimsOf } from './claims.ts';
-import { doubtAbout } from './filters.ts';
+import { filterWarning } from './filters.ts';
 import { KINDS, labelOf } from './kinds.ts';
 import { currentContext, Kubectl } from './kubectl.ts';
 import { Mirror } from './mirror.ts';
@@ -23,7 +23,7 @@ export async function openCluster(
   owner: string,
   given: ClusterOptions,
   hostsFile: string | undefined,
-): Promise<Source<KubeBlock> & { survey(): Promise<Desired<KubeBlock>> }> {
+): Promise<Source<KubeBlock> & { readOnce(): Promise<Desired<KubeBlock>> }> {
   const options = checkOptions(owner, given, CLUSTER_RULES);
   const rules = {
     address: options.address && checkAddress(options.address),
@@ -35,8 +35,8 @@ export async function openCluster(
   const mirrors = KINDS.map((kind) => new Mirror(kind, options));
 
   // Until they have matched an object they may be typing mistakes, which must not remove every name.
-  let doubtsFilters = options.namespace !== undefined || options.selector !== undefined;
-  let doubt: Warning | undefined;
+  let areFiltersUnconfirmed = options.namespace !== undefined || options.selector !== undefined;
+  let aboutFilters: Warning | undefined;
 
   const plan = async (): Promise<Desired<KubeBlock>> => {
     const skipped = skippedKinds(mirrors, options);
@@ -44,17 +44,17 @@ export async function openCluster(
     const objects = mirrors.flatMap(({ objects }) => [...objects.values()]);
     const claims = claimsOf(objects);
     const hidden = mirrors.filter(({ refusal, hasListed }) => refusal === 'Forbidden' && !hasListed);
-    doubtsFilters &&= objects.every(({ kind }) => kind === 'Gateway');
-    const needsFile = hidden.length > 0 || doubtsFilters;
+    areFiltersUnconfirmed &&= objects.every(({ kind }) => kind === 'Gateway');
+    const needsFile = hidden.length > 0 || areFiltersUnconfirmed;
     const written = ((await entriesOfBlocks(hostsFile, needsFile ? [title] : [])).get(title) ?? []).flatMap(
       ({ ip, names, enabled, comment = '' }) => (enabled ? { ip, names, comment } : []),
     );
     const { entries, warnings } = planEntries(claims, rules, unverifiable(written, hidden, claims));
-    if (doubtsFilters && entries.length === 0) {
-      doubt ??= await doubtAbout(context, options, written);
-      if (doubt) warnings.push(doubt);
+    if (areFiltersUnconfirmed && entries.length === 0) {
+      aboutFilters ??= await filterWarning(context, options, written);
+      if (aboutFilters) warnings.push(aboutFilters);
     }
-    doubtsFilters &&= entries.length === 0 && doubt !== undefined;
+    areFiltersUnconfirmed &&= entries.length === 0 && aboutFilters !== undefined;
     return {
       blocks: entries.length > 0 ? [{ context, title, entries }] : [],
       warnings: [...skipped, ...warnings],
@@ -62,8 +62,8 @@ export async function openCluster(
   };
 
   return {
-    manages: (found) => found === title && !doubtsFilters,
-    async survey() {
+    manages: (found) => found === title && !areFiltersUnconfirmed,
+    async readOnce() {
       await listAll(new Kubectl(context), mirrors);
       return plan();
     },

@@ -5,13 +5,13 @@ import { keysFor } from '../document/syntax/name.ts';
 import { invalid, quote } from '../errors.ts';
 import { reverseNameKey } from './addresses.ts';
 import { type Mapping, mappingsOfAddress, mappingsOfName } from './answers.ts';
+import { createLookup } from './dns-lookup.ts';
 import { sameMappings } from './equal.ts';
 import { TableFile } from './file.ts';
 import { type Loaded, load } from './load.ts';
 import { checkPaths, type HostsPaths } from './paths.ts';
 import { type HostsRecord, type LineError, lineError } from './records.ts';
 import type { Lookup } from './signature.ts';
-import { createLookup } from './stand-in.ts';
 
 /** What `query` looks for: a name's IPv4 or IPv6 addresses, or an address's names. */
 export type QueryType = 'A' | 'AAAA' | 'PTR';

@@ -2,12 +2,12 @@ import { EventEmitter } from 'eventemitter3';
 import { BOOLEAN, checkOptions, type Rule } from '../document/edit/options.ts';
 import type { Family } from '../document/syntax/address.ts';
 import type { HostsError } from '../errors.ts';
+import { createLookup } from './dns-lookup.ts';
 import { Follower, type FollowerSettings } from './follower.ts';
 import { isMissing, type Loaded, load } from './load.ts';
 import { checkPaths, type HostsPaths } from './paths.ts';
 import type { HostsRecord, LineError } from './records.ts';
 import type { Lookup } from './signature.ts';
-import { createLookup } from './stand-in.ts';
 import { type Answer, type HostsTable, type QueryType, tableOf } from './table.ts';
 
 /** Options of `watchHosts`. */

@@ -6,7 +6,7 @@ import { type ClusterAccess, findCluster } from './cluster/config.ts';
 import { Election } from './cluster/election.ts';
 import { ClusterObjects } from './cluster/objects.ts';
 import type { Observer, Term } from './observer.ts';
-import type { Rules } from './plan/wishes.ts';
+import type { Rules } from './plan/desired.ts';
 import { Reconciler, type Tally } from './reconciler.ts';
 import { type Enabled, kindsFor } from './sources.ts';
 

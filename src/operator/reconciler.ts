@@ -9,11 +9,11 @@ import { Attempts } from './attempts.ts';
 import type { ClusterObjects } from './cluster/objects.ts';
 import { ServerEntries } from './entries.ts';
 import type { Observer, Term } from './observer.ts';
+import type { Rules } from './plan/desired.ts';
 import { problemOf, waitingFor } from './plan/failures.ts';
 import { isOwnedBy } from './plan/ownership.ts';
 import { keyOfPatch, type Patch, patchFor, pendingPatch } from './plan/patches.ts';
 import { type Outcome, type Problem, planOf, type Step } from './plan/plan.ts';
-import type { Rules } from './plan/wishes.ts';
 import { SOURCES } from './sources.ts';
 
 const QUIET_TIME = 50;

@@ -15,15 +15,15 @@ export function createLogger(level: LogLevel, format: LogFormat, write: (line: s
   const at = (own: LogLevel): Logger[LogLevel] => {
     if (LOG_LEVELS.indexOf(own) > LOG_LEVELS.indexOf(level)) return () => {};
     return (msg, fields) => {
-      const tamed: LogFields = { time: new Date().toISOString(), level: own, msg: tame('msg', msg) };
-      for (const key in fields) tamed[key] = tame(key, fields[key]);
-      write(`${format === 'json' ? JSON.stringify(tamed) : asText(tamed)}\n`);
+      const sanitized: LogFields = { time: new Date().toISOString(), level: own, msg: sanitize('msg', msg) };
+      for (const key in fields) sanitized[key] = sanitize(key, fields[key]);
+      write(`${format === 'json' ? JSON.stringify(sanitized) : asText(sanitized)}\n`);
     };
   };
   return { error: at('error'), warn: at('warn'), info: at('info'), debug: at('debug'), trace: at('trace') };
 }
 
-function tame(key: string, value: LogFields[string]): LogFields[string] {
+function sanitize(key: string, value: LogFields[string]): LogFields[string] {
   if (typeof value !== 'string') return value;
   const cut = value.slice(0, key === 'error' || key === 'output' ? ERROR_TEXT : CALLER_TEXT);
   if (!/[^ -~]/.test(cut)) return cut;

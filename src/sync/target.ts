@@ -7,9 +7,9 @@ import { type Entry, toEntry } from '../document/search/entries.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
 import { parseLine } from '../document/syntax/grammar.ts';
 import { Source as Text } from '../document/syntax/source.ts';
+import { type ElevatedSession, openElevatedSession, withElevatedSession } from '../hosts/elevated-session.ts';
 import { Hosts } from '../hosts/hosts.ts';
-import { type Loan, openLoan, withLoan } from '../hosts/loan.ts';
-import { borrowAhead } from '../hosts/rights.ts';
+import { elevateEarly } from '../hosts/rights.ts';
 import { HOSTS_RULES, type HostsOptions } from '../hosts/settings.ts';
 import type { Block, Desired, Source } from './source.ts';
 import type { SyncResult } from './types.ts';
@@ -65,16 +65,16 @@ export class Target<B extends Block> {
   }
 
   /** Until it ends, all writes together ask for rights once. */
-  openLoan(): Loan {
-    return openLoan(this.#reader.hostsFile);
+  openElevatedSession(): ElevatedSession {
+    return openElevatedSession(this.#reader.hostsFile);
   }
 
-  async borrowAhead(loan: Loan): Promise<void> {
-    if (this.#options.sudo) await borrowAhead(this.#reader.hostsFile, loan, this.#options.overrideReadOnly);
+  async elevateEarly(session: ElevatedSession): Promise<void> {
+    if (this.#options.sudo) await elevateEarly(this.#reader.hostsFile, session, this.#options.overrideReadOnly);
   }
 
   write(desired: Desired<B>): Promise<SyncResult<B>> {
-    return withLoan(this.#reader.hostsFile, () => this.#writeEach(desired));
+    return withElevatedSession(this.#reader.hostsFile, () => this.#writeEach(desired));
   }
 
   async #writeEach(desired: Desired<B>): Promise<SyncResult<B>> {

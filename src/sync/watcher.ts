@@ -17,15 +17,15 @@ export async function startWatcher<B extends Block>(
 ): Promise<SyncWatcher<SyncResult<B>>> {
   const stop = new AbortController();
   const connection = target.source.watch(stop.signal);
-  const loan = target.openLoan();
+  const session = target.openElevatedSession();
   const begin = async (): Promise<SyncResult<B>> => {
     const first = await target.write((await connection.next()).value);
     // Blocks that were already right must still go at the end, which is no time for a prompt.
-    if (!first.changed && first.blocks.some(({ entries }) => entries.length > 0)) await target.borrowAhead(loan);
+    if (!first.changed && first.blocks.some(({ entries }) => entries.length > 0)) await target.elevateEarly(session);
     return first;
   };
   const initial = await begin().catch(async (error: unknown) => {
-    await loan.end();
+    await session.end();
     await connection.return(undefined);
     throw error;
   });
@@ -77,7 +77,7 @@ export async function startWatcher<B extends Block>(
     .then(() => looking)
     .then(() => loop.removeAll())
     .finally(() => loop.afterWrite.stop())
-    .finally(loan.end)
+    .finally(session.end)
     .finally(() => emitter.removeAllListeners());
   const close = (): Promise<void> => {
     stop.abort();

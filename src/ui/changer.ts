@@ -1,12 +1,12 @@
 import { sha256 } from '../disk/target.ts';
 import type { Changes, ChangeType } from '../document/edit/changes.ts';
 import { HostsError } from '../errors.ts';
+import { withElevatedSession } from '../hosts/elevated-session.ts';
 import { Hosts, writeChecked } from '../hosts/hosts.ts';
-import { withLoan } from '../hosts/loan.ts';
 import type { UpdateResult } from '../hosts/result.ts';
-import { borrowAhead } from '../hosts/rights.ts';
+import { elevateEarly } from '../hosts/rights.ts';
 import { type HostsOptions, type Settings, toSettings } from '../hosts/settings.ts';
-import { batchError, rehearse } from '../hosts/update.ts';
+import { batchError, dryRun } from '../hosts/update.ts';
 import { platform } from '../platform/current.ts';
 import type { Plan } from './actions.ts';
 import { diffOf } from './diff.ts';
@@ -44,7 +44,7 @@ export class Changer {
   /** With `expected`, only to the content that has that SHA-256. */
   write(plan: Plan, expected?: string): Promise<Outcome> {
     const written = this.#writing.then(() =>
-      this.#live.makingRoom(async () =>
+      this.#live.withScanPaused(async () =>
         outcomeOf(await writeChecked(new Hosts(this.#optionsOf(plan)), [plan.operation], expected), WARNINGS_IN_NOTICE),
       ),
     );
@@ -54,12 +54,12 @@ export class Changer {
 
   /** What a plan would do. It writes nothing. */
   propose(plan: Plan): Promise<Proposal> {
-    return this.#live.makingRoom(() => this.#rehearse(plan));
+    return this.#live.withScanPaused(() => this.#dryRun(plan));
   }
 
-  async #rehearse(plan: Plan): Promise<Proposal> {
+  async #dryRun(plan: Plan): Promise<Proposal> {
     const settings = toSettings(this.#optionsOf(plan));
-    const result = await rehearse(settings, [plan.operation]).catch((error: unknown) => {
+    const result = await dryRun(settings, [plan.operation]).catch((error: unknown) => {
       throw batchError(error, 'read', settings);
     });
     const id = ++this.#proposals;
@@ -84,13 +84,13 @@ export class Changer {
     return outcome;
   }
 
-  /** Asks now. The server's own loan keeps the rights until the command ends. After a refusal, writes ask for nothing. */
+  /** Asks now. The server's own session keeps the rights until the command ends. After a refusal, writes ask for nothing. */
   async askForRights(): Promise<Outcome> {
     const { file, overrideReadOnly } = this.#settings;
     let allowed = this.#settings.given.sudo === true;
     this.#live.allowRights(true);
     try {
-      await withLoan(file, (loan) => borrowAhead(file, loan, overrideReadOnly));
+      await withElevatedSession(file, (session) => elevateEarly(file, session, overrideReadOnly));
       allowed = true;
     } finally {
       this.#live.allowRights(allowed);

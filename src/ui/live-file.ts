@@ -2,10 +2,10 @@ import { isCurrent, type Snapshot } from '../disk/read.ts';
 import { resolveLinks } from '../disk/target.ts';
 import { readOrNothing } from '../disk/update.ts';
 import { attempt, type HostsError } from '../errors.ts';
-import { hasHelper } from '../hosts/loan.ts';
+import { hasHelper } from '../hosts/elevated-session.ts';
 import { describeRights, type Rights } from '../hosts/rights.ts';
 import type { Settings } from '../hosts/settings.ts';
-import { syncedTitles } from '../hosts/steps.ts';
+import { syncedTitles } from '../hosts/undo.ts';
 import { batchError } from '../hosts/update.ts';
 import type { State } from './protocol.ts';
 import { View } from './view.ts';
@@ -25,8 +25,8 @@ export class LiveFile {
   #error: HostsError | undefined;
   #rights: Rights | undefined;
   #looking: Promise<unknown> = Promise.resolve();
-  /** The last one stands in while a large file is counted again, so that its blocks do not blink. */
-  #census: State['census'];
+  /** The last counts are shown while a large file is counted again, so that its blocks do not blink. */
+  #counts: State['census'];
   #version = 0;
   #size = 0;
   #working = 0;
@@ -52,16 +52,16 @@ export class LiveFile {
     await this.view().catch(() => {});
   }
 
-  /** Runs work that reads a copy of the file for itself. The survey gives way, and so does our copy of a large file. */
-  async makingRoom<Result>(work: () => Promise<Result>): Promise<Result> {
+  /** Runs work that reads a copy of the file for itself. Meanwhile the scan stops, and our copy of a large file is dropped. */
+  async withScanPaused<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#working++;
-    this.#read?.view.survey.stop();
+    this.#read?.view.scan.stop();
     if (this.#size >= LARGE) this.#read = undefined;
     try {
       return await work();
     } finally {
       await this.refresh();
-      if (--this.#working === 0 && !this.#closed) this.#read?.view.survey.start(0);
+      if (--this.#working === 0 && !this.#closed) this.#read?.view.scan.start(0);
     }
   }
 
@@ -94,7 +94,7 @@ export class LiveFile {
   close(): void {
     this.#closed = true;
     clearTimeout(this.#timer);
-    this.#read?.view.survey.stop();
+    this.#read?.view.scan.stop();
   }
 
   async #look(): Promise<View> {
@@ -105,7 +105,7 @@ export class LiveFile {
       this.#read.snapshot.takenAt = now;
       return this.#read.view;
     }
-    this.#read?.view.survey.stop();
+    this.#read?.view.scan.stop();
     this.#read = undefined;
     try {
       const snapshot = await readOrNothing(file, create);
@@ -113,8 +113,8 @@ export class LiveFile {
       this.#rights = await describeRights(file);
       [this.#read, this.#error] = [{ snapshot, view }, undefined];
       this.#size = snapshot.bytes.length;
-      if (view.survey.isQuick) view.survey.finish();
-      else if (!this.#closed && this.#working === 0) view.survey.start(this.#version === 0 ? FIRST_SCAN_DELAY : 0);
+      if (view.scan.isQuick) view.scan.finish();
+      else if (!this.#closed && this.#working === 0) view.scan.start(this.#version === 0 ? FIRST_SCAN_DELAY : 0);
       this.#announce();
       return view;
     } catch (cause) {
@@ -139,8 +139,8 @@ export class LiveFile {
   #state(): State {
     const { file, sudo, overrideReadOnly } = this.settings;
     const { way = 'direct', message } = this.#rights ?? {};
-    const { census, problems } = this.#read?.view.survey ?? {};
-    this.#census = this.#error ? undefined : (census ?? this.#census);
+    const { counts, problems } = this.#read?.view.scan ?? {};
+    this.#counts = this.#error ? undefined : (counts ?? this.#counts);
     return {
       version: this.#version,
       file,
@@ -148,7 +148,7 @@ export class LiveFile {
       readOnly: (way === 'none' && !overrideReadOnly) || this.mayAsk ? message : undefined,
       mayAsk: this.mayAsk,
       willAsk: this.#needsRights && sudo && !hasHelper(file) ? message : undefined,
-      census: this.#census,
+      census: this.#counts,
       problems: problems?.count,
     };
   }

@@ -54,7 +54,7 @@ export interface Slice<Item> {
   partial?: boolean;
 }
 
-export type Verdict = 'off' | 'unchecked' | 'wins' | 'shadowed' | 'duplicate' | 'broken';
+export type EntryStatus = 'off' | 'unchecked' | 'wins' | 'shadowed' | 'duplicate' | 'broken';
 
 export interface Row {
   seen: SeenLine;
@@ -66,7 +66,7 @@ export interface Row {
   comment?: string | undefined;
   block?: string | undefined;
   owner?: string | undefined;
-  verdict: Verdict;
+  verdict: EntryStatus;
   problems: Problem[];
 }
 
@@ -75,7 +75,7 @@ export type Token = [kind: 'address' | 'name' | 'comment' | 'off' | 'marker' | '
 export interface TextLine {
   number: number;
   tokens: Token[];
-  verdict?: Verdict | undefined;
+  verdict?: EntryStatus | undefined;
   problems: Problem[];
 }
 

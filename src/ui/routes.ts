@@ -63,7 +63,7 @@ function answersOf({ live, changer }: Parts): Answers {
     propose: async (action) => changer.propose(planOf(action)),
     accept: ({ id }) => changer.accept(id),
     history: () => versionsOf(settings),
-    step: ({ id }) => live.makingRoom(() => stepAfter(settings, id)),
+    step: ({ id }) => live.withScanPaused(() => stepAfter(settings, id)),
     flush: () => changer.flush(),
     rights: () => changer.askForRights(),
   };

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { cannot } from '../errors.ts';
-import { openLoan } from '../hosts/loan.ts';
+import { openElevatedSession } from '../hosts/elevated-session.ts';
 import { type HostsOptions, toSettings } from '../hosts/settings.ts';
 import { openBrowser } from './browser.ts';
 import { Changer } from './changer.ts';
@@ -42,7 +42,7 @@ export async function startUi({ hosts, port = 0, assets }: UiOptions): Promise<U
       EACCES: `permission denied. ${advice}`,
     });
   });
-  const loan = openLoan(settings.file);
+  const session = openElevatedSession(settings.file);
   live.watch();
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/${token}/`;
   return {
@@ -57,7 +57,7 @@ export async function startUi({ hosts, port = 0, assets }: UiOptions): Promise<U
       server.close();
       server.closeAllConnections();
       await changer.finish();
-      await loan.end();
+      await session.end();
     },
   };
 }

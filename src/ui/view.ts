@@ -8,10 +8,10 @@ import { see } from '../document/search/seen.ts';
 import { parseLine } from '../document/syntax/grammar.ts';
 import type { Line } from '../document/syntax/line.ts';
 import { Source } from '../document/syntax/source.ts';
+import { BackgroundScan } from './background-scan.ts';
 import { highlight } from './highlight.ts';
 import { Matches } from './matches.ts';
-import type { Filter, Problem, Range, Row, Slice, TextLine, Verdict } from './protocol.ts';
-import { Survey } from './survey.ts';
+import type { EntryStatus, Filter, Problem, Range, Row, Slice, TextLine } from './protocol.ts';
 
 const MAX_NAMES = 100;
 const LOOK_AHEAD = 2000;
@@ -24,7 +24,7 @@ export class View {
   readonly outline: Outline;
   readonly layout: Layout;
   readonly reader: Reader;
-  readonly survey: Survey;
+  readonly scan: BackgroundScan;
   readonly #isSynced: (title: string) => boolean;
   #last: { key: string; matches: Matches } | undefined;
   /** Where every `LINES_PER_MARK`th line starts, as far as anybody has looked. */
@@ -37,7 +37,7 @@ export class View {
     this.outline = new Outline(this.source, layout);
     this.layout = layout;
     this.reader = new Reader(this.source);
-    this.survey = new Survey(this, onProgress);
+    this.scan = new BackgroundScan(this, onProgress);
     this.#isSynced = isSynced;
     this.#marks = [this.source.start];
   }
@@ -68,7 +68,7 @@ export class View {
   row(line: Line, number: number): Row {
     const region = this.outline.at(line.start);
     const { ip, names, enabled, comment, block } = toEntry(line, number, region?.title);
-    const problems = this.survey.problems?.of(number);
+    const problems = this.scan.problems?.of(number);
     return {
       seen: see(this.source, this.outline, line.start, number),
       ip,
@@ -78,7 +78,7 @@ export class View {
       comment,
       block,
       owner: this.ownerOf(region),
-      verdict: verdictOf(enabled, problems),
+      verdict: statusOf(enabled, problems),
       problems: problems ?? [],
     };
   }
@@ -91,7 +91,7 @@ export class View {
   }
 
   problemLines({ offset, limit }: Range): Slice<TextLine> {
-    const lines = this.survey.problems?.lines ?? [];
+    const lines = this.scan.problems?.lines ?? [];
     const items = Array.from(lines.slice(offset, offset + limit), (number) => this.#textLine(number));
     return { items, total: lines.length };
   }
@@ -114,13 +114,13 @@ export class View {
     const line = parseLine(raw);
     const region = this.outline.at(start);
     const isMarker = region !== undefined && (start < region.bodyStart || start >= region.bodyEnd);
-    const problems = this.survey.problems?.of(number);
-    const verdict = line?.enabled ? verdictOf(true, problems) : undefined;
+    const problems = this.scan.problems?.of(number);
+    const verdict = line?.enabled ? statusOf(true, problems) : undefined;
     return { number, tokens: highlight(raw, line, isMarker), verdict, problems: problems ?? [] };
   }
 }
 
-function verdictOf(enabled: boolean, problems: readonly Problem[] | undefined): Verdict {
+function statusOf(enabled: boolean, problems: readonly Problem[] | undefined): EntryStatus {
   if (!enabled) return 'off';
   if (!problems) return 'unchecked';
   if (problems.some(({ severity }) => severity === 'error')) return 'broken';

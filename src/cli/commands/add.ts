@@ -7,7 +7,7 @@ import { describeChanges } from '../changes.ts';
 import { creating, examples, type WriteFlags, withFlags } from '../flags.ts';
 import { warn } from '../output.ts';
 import { commit, readEntries } from '../session.ts';
-import { isMistypedAddress, looksLikeAddress, loopbackTwin } from '../words.ts';
+import { isMistypedAddress, looksLikeAddress, loopbackCounterpart } from '../words.ts';
 
 interface Flags extends WriteFlags {
   append?: boolean;
@@ -51,9 +51,9 @@ function takingMapping(command: Command): Command {
 async function add(words: string[], flags: Flags): Promise<void> {
   const own = flags.interface === undefined ? [] : interfaceAddresses(flags.interface).slice(0, 1);
   const { ip, names } = splitWords([...own, ...words]);
-  const twin = flags.dual ? loopbackTwin(ip) : undefined;
-  if (flags.dual && !twin) throw invalid(`--dual needs a loopback address, which ${ip} is not.`);
-  const addresses = twin ? [ip, twin] : [ip];
+  const counterpart = flags.dual ? loopbackCounterpart(ip) : undefined;
+  if (flags.dual && !counterpart) throw invalid(`--dual needs a loopback address, which ${ip} is not.`);
+  const addresses = counterpart ? [ip, counterpart] : [ip];
   const { comment, off } = flags;
   const queue = (hosts: Hosts): void => {
     for (const address of addresses) {

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { Problem } from '../../document/check/problem.ts';
 import { attempt, codeOf, HostsError, messageOf } from '../../errors.ts';
 import type { HostsDocument } from '../../hosts/document.ts';
-import { sizeProblem } from '../../hosts/surprises.ts';
+import { sizeProblem } from '../../hosts/platform-warnings.ts';
 import { FAILED } from '../exit.ts';
 import { examples, hostsFileOf, type ReadFlags, reading } from '../flags.ts';
 import { harmless, note, paint, plural, print } from '../output.ts';

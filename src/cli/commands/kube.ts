@@ -33,6 +33,6 @@ async function kube(flags: Flags): Promise<void> {
       { context, namespace, selector, address, allowDomains, header },
       hostsFileOf(flags),
     );
-    return { source, name: 'cluster', survey: source.survey, origin: (block) => `of ${block.context}` };
+    return { source, name: 'cluster', readOnce: source.readOnce, origin: (block) => `of ${block.context}` };
   });
 }

@@ -43,13 +43,13 @@ export function defineSwitches(program: Command): void {
         .option('--only', 'switch off the other blocks that give the names of --block other addresses');
     }
     writing(byFamily(withFlags(command, 'force')), 'blocks').action((words: string[], flags: Flags) =>
-      flip(name, words, flags),
+      switchNames(name, words, flags),
     );
     examples(command, `${name} app.test`, ...own);
   }
 }
 
-async function flip(name: Switch, words: string[], given: Flags): Promise<void> {
+async function switchNames(name: Switch, words: string[], given: Flags): Promise<void> {
   const blocks = [...new Set(given.block?.map((title) => title.trim()))];
   if (blocks.includes('')) throw invalid('--block needs a name, but it is empty.');
   if (words.length === 0 && (blocks.length === 0 || given.match))

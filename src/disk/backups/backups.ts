@@ -139,14 +139,19 @@ export async function readBackup({ id, path: stored }: Backup): Promise<{ bytes:
 }
 
 /** What a person's change wrote, apart from the blocks that a sync may rewrite. */
-interface Apart {
+interface WithoutSyncedBlocks {
   /** Each in pieces. */
   rests: Buffer[][];
   blocks: BlockDigest[];
 }
 
 /** Returns where it is kept. */
-export function saveBackup(file: string, before: Snapshot, after: readonly Buffer[], kind: Apart | 'synced'): string {
+export function saveBackup(
+  file: string,
+  before: Snapshot,
+  after: readonly Buffer[],
+  kind: WithoutSyncedBlocks | 'synced',
+): string {
   const state = stateDirectory();
   const directory = path.join(directoryFor(file, state), kind === 'synced' ? SYNCED : '');
   const apart = kind !== 'synced' && kind.blocks.length > 0 ? kind : undefined;
@@ -190,7 +195,7 @@ function makeDirectory(directory: string): void {
     if (isRoot() && !isSecure(directory)) throw new Error(`a user other than root controls the path ${directory}`);
   };
   assertSecure();
-  // Users look into root's, to list backups and rehearse an undo without a password.
+  // Root's directory is readable by all, so that users can list backups and preview an undo without a password.
   fs.mkdirSync(directory, { recursive: true, mode: isRoot() ? 0o755 : 0o700 });
   // In a directory such as /tmp, somebody may have made a part of the path just before us.
   assertSecure();

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { sharedStart } from '../shared-start.ts';
+import { commonPrefixLength } from '../common-prefix.ts';
 
 type Parts = readonly Buffer[];
 
@@ -24,7 +24,7 @@ function sharedLength(base: Parts, variant: Parts): number {
   let length = 0;
   for (const [index, part] of base.entries()) {
     const other = variant[index];
-    const shared = other ? sharedStart(part, other) : 0;
+    const shared = other ? commonPrefixLength(part, other) : 0;
     length += shared;
     if (shared !== part.length || shared !== other?.length) break;
   }

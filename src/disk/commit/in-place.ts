@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { attempt, HostsError, hasCode, messageOf } from '../../errors.ts';
-import { patiently, writeFully } from '../calls.ts';
+import { retryWhileBusy, writeFully } from '../calls.ts';
 import { holds } from '../read.ts';
 import type { Target } from '../target.ts';
 import { discardRecovery, saveRecovery, tornBeyondRepair } from './recovery.ts';
@@ -11,13 +11,13 @@ const PAGE = 4096;
 
 export async function commitInPlace(change: Change): Promise<'done' | 'outdated'> {
   const { target, before, after, isSafe } = change;
-  const descriptor = await patiently(() => openSame(change));
+  const descriptor = await retryWhileBusy(() => openSame(change));
   if (descriptor === undefined) return 'outdated';
   try {
     const recovery = await saveRecovery(target, before, after);
     let torn = false;
     try {
-      return await patiently(() => (isSafe() ? writeOrRollBack(change, descriptor, recovery) : 'outdated'));
+      return await retryWhileBusy(() => (isSafe() ? writeOrRollBack(change, descriptor, recovery) : 'outdated'));
     } catch (error) {
       torn = hasCode(error, 'ERR_TORN_WRITE');
       throw error;
@@ -57,7 +57,7 @@ function notKept({ path }: Target): HostsError {
 
 /** Puts back the content from before a torn write. Says whether the file was still as it was read. */
 export async function repair(change: Change): Promise<boolean> {
-  const descriptor = await patiently(() => openSame(change));
+  const descriptor = await retryWhileBusy(() => openSame(change));
   if (descriptor === undefined) return false;
   try {
     if (!change.isSafe()) return false;

@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { attempt, HostsError, messageOf } from '../../errors.ts';
 import { platform } from '../../platform/current.ts';
-import { canWrite, isDenied, patiently, syncDirectory, tidy, writeNewFile } from '../calls.ts';
+import { canWrite, isDenied, retryWhileBusy, syncDirectory, tryCleanUp, writeNewFile } from '../calls.ts';
 import type { Snapshot } from '../read.ts';
 import { isSticky } from '../secure.ts';
 import { sharedKey, type Target } from '../target.ts';
@@ -33,7 +33,7 @@ export async function saveRecovery(target: Target, before: Snapshot, after: Buff
     await writeCopy(path.join(inside.path, 'before'), mode, before.bytes);
     await writeCopy(path.join(inside.path, 'after.part'), mode, after);
     // `after` exists only once both copies are whole.
-    await patiently(() => fs.renameSync(path.join(inside.path, 'after.part'), path.join(inside.path, 'after')));
+    await retryWhileBusy(() => fs.renameSync(path.join(inside.path, 'after.part'), path.join(inside.path, 'after')));
     syncDirectory(inside.path);
     syncDirectory(path.dirname(directory));
     return directory;
@@ -46,7 +46,7 @@ export async function saveRecovery(target: Target, before: Snapshot, after: Buff
 }
 
 function writeCopy(file: string, mode: number, bytes: Buffer): Promise<void> {
-  return patiently(() => {
+  return retryWhileBusy(() => {
     attempt(() => fs.unlinkSync(file), 'ENOENT');
     writeNewFile(file, mode, bytes);
   });
@@ -56,7 +56,7 @@ async function makeDirectory(target: Target): Promise<string> {
   const beside = target.path + SUFFIX;
   try {
     if (staysBeside(target) && !fs.existsSync(beside))
-      return await patiently(() => fs.mkdirSync(beside, 0o755) ?? beside);
+      return await retryWhileBusy(() => fs.mkdirSync(beside, 0o755) ?? beside);
   } catch (error) {
     if (!isDenied(error)) throw error;
   }
@@ -72,7 +72,7 @@ function prefixFor(target: Target): string {
 }
 
 export function discardRecovery(directory: string): Promise<void> {
-  return tidy(() => {
+  return tryCleanUp(() => {
     if (!fs.lstatSync(directory).isDirectory()) return;
     for (const name of FILES) attempt(() => fs.unlinkSync(path.join(directory, name)), 'ENOENT');
     fs.rmdirSync(directory);
@@ -108,7 +108,7 @@ export async function readRecovery(
   { path: directory }: Recovery,
 ): Promise<{ before: Buffer; after: Buffer } | undefined> {
   const read = (name: string): Promise<Buffer | undefined> =>
-    patiently(() => attempt(() => readCopy(directory, name), 'ENOENT', 'ELOOP'));
+    retryWhileBusy(() => attempt(() => readCopy(directory, name), 'ENOENT', 'ELOOP'));
   try {
     const after = await read('after');
     const before = after && (await read('before'));

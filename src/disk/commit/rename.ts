@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, HostsError, hasCode } from '../../errors.ts';
 import { platform } from '../../platform/current.ts';
-import { isDenied, patiently, withDescriptor, writeFully } from '../calls.ts';
+import { afterPoll } from '../after-poll.ts';
+import { isDenied, retryWhileBusy, withDescriptor, writeFully } from '../calls.ts';
 import { writeFileAtomic } from '../libraries.ts';
 import { STAGED } from '../lock/claim.ts';
-import { afterPoll } from '../pause.ts';
 import type { Snapshot } from '../read.ts';
 import type { Target } from '../target.ts';
 import { pinDirectory } from './private-directory.ts';
@@ -36,11 +36,11 @@ export async function commitByRename(
   const directory = pinDirectory(target, workspace);
   const staged = path.join(directory.path, STAGED);
   try {
-    if (!(await patiently(() => stage(change, staged, meanwhile)))) return 'unfit';
+    if (!(await retryWhileBusy(() => stage(change, staged, meanwhile)))) return 'unfit';
     // Ctrl-C may have come while the file was staged.
     await afterPoll();
     // The staged file lies inside the lock, so a writer that loses the lock even now has nothing left to rename.
-    const renamed = await patiently(() => change.isSafe() && (fs.renameSync(staged, target.path) ?? true));
+    const renamed = await retryWhileBusy(() => change.isSafe() && (fs.renameSync(staged, target.path) ?? true));
     return renamed ? 'done' : 'outdated';
   } catch (error) {
     if (change.before.stats && forbidsRename(error)) return 'unfit';

@@ -21,31 +21,31 @@ export function newClaimPath(lock: string): string {
 }
 
 /** Makes the lock and the claim. Says whether the lock is now ours. */
-export function stake(lock: string, claim: string): boolean {
+export function tryLock(lock: string, claim: string): boolean {
   if (!attempt(() => fs.mkdirSync(lock, 0o755) ?? true, 'EEXIST')) return false;
   try {
-    if (attempt(() => enter(lock, claim), 'ENOENT', 'EACCES')) return true;
+    if (attempt(() => addClaim(lock, claim), 'ENOENT', 'EACCES')) return true;
   } catch (error) {
-    leave(lock, claim);
+    tryRemoveClaim(lock, claim);
     throw error;
   }
-  leave(lock, claim);
+  tryRemoveClaim(lock, claim);
   return false;
 }
 
-function enter(lock: string, claim: string): boolean {
+function addClaim(lock: string, claim: string): boolean {
   const me = process.geteuid?.();
   const parent = fs.statSync(path.dirname(lock));
   if (me !== undefined && isSticky(parent) && fs.lstatSync(lock).uid !== me) return false;
   fs.mkdirSync(claim, 0o700);
   // Whoever shares the directory must be able to clear up after us. Nobody gets into the claim in which root writes.
   if (me !== undefined && !isSticky(parent) && (parent.mode & 0o022 || parent.uid !== me)) {
-    for (const directory of me === 0 ? [lock] : [lock, claim]) attempt(() => shareLike(directory, parent));
+    for (const directory of me === 0 ? [lock] : [lock, claim]) attempt(() => copyOwnerAndMode(directory, parent));
   }
   return fs.readdirSync(lock).length === 1;
 }
 
-function shareLike(directory: string, parent: fs.Stats): void {
+function copyOwnerAndMode(directory: string, parent: fs.Stats): void {
   withDescriptor(openDirectory(directory), (descriptor) => {
     // Somebody may have swapped in a directory of ours that holds other things.
     const fresh = fs.fstatSync(descriptor);
@@ -56,7 +56,7 @@ function shareLike(directory: string, parent: fs.Stats): void {
 }
 
 /** Removes a claim with what it holds, and then the lock unless another claim is in it. */
-export function vacate(lock: string, claim: string): void {
+export function removeClaim(lock: string, claim: string): void {
   if (attempt(() => fs.lstatSync(claim), 'ENOENT', 'ENOTDIR')?.isDirectory()) {
     // An empty claim can be removed even if it cannot be read.
     for (const name of attempt(() => fs.readdirSync(claim)) ?? []) {
@@ -67,9 +67,9 @@ export function vacate(lock: string, claim: string): void {
   attempt(() => fs.rmdirSync(lock), 'ENOENT', 'ENOTEMPTY', 'EEXIST');
 }
 
-/** As `vacate`, when a failure changes nothing for the caller. */
-export function leave(lock: string, claim: string): void {
-  attempt(() => vacate(lock, claim));
+/** As `removeClaim`, when a failure changes nothing for the caller. */
+export function tryRemoveClaim(lock: string, claim: string): void {
+  attempt(() => removeClaim(lock, claim));
 }
 
 export function holdersOf(lock: string): { claim: string; owner: Owner }[] {
@@ -85,7 +85,7 @@ export function evictDead(lock: string): boolean {
   let evicted = false;
   for (const { claim, owner } of holdersOf(lock)) {
     if (!isAbandonedBy(owner, lock)) continue;
-    leave(lock, claim);
+    tryRemoveClaim(lock, claim);
     evicted ||= !fs.existsSync(claim);
   }
   // A lock with no claim is another program's, or its holder died as it came or went.

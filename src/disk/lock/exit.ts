@@ -4,7 +4,7 @@
 // would kill a program that handles a signal with `once`: Node has removed that listener by the time it counts them.
 
 import { attempt } from '../../errors.ts';
-import { afterPoll } from '../pause.ts';
+import { afterPoll } from '../after-poll.ts';
 
 // Listening for a signal that this system lacks does no harm.
 const FATAL: readonly NodeJS.Signals[] = [

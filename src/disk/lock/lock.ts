@@ -3,10 +3,10 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt, HostsError, hasCode } from '../../errors.ts';
 import { platform } from '../../platform/current.ts';
-import { canCreateIn, isDenied, patiently } from '../calls.ts';
+import { canCreateIn, isDenied, retryWhileBusy } from '../calls.ts';
 import { lockFile } from '../libraries.ts';
 import { sharedKey, type Target } from '../target.ts';
-import { evictDead, holdersOf, leave, newClaimPath, STALE_AFTER, stake, vacate } from './claim.ts';
+import { evictDead, holdersOf, newClaimPath, removeClaim, STALE_AFTER, tryLock, tryRemoveClaim } from './claim.ts';
 import { onExit } from './exit.ts';
 
 /** How often a holder shows that it lives. */
@@ -65,7 +65,7 @@ export function possibleLocks(target: Target): string[] {
 
 async function acquire(lock: string, deadline: number): Promise<Held> {
   for (let pause = 2; ; pause = Math.min(2 * pause, 50)) {
-    const held = fs.existsSync(lock) ? undefined : await take(lock);
+    const held = fs.existsSync(lock) ? undefined : await tryAcquire(lock);
     if (held) return held;
     if (evictDead(lock)) continue;
     if (Date.now() >= deadline) throw timedOut(lock);
@@ -74,10 +74,10 @@ async function acquire(lock: string, deadline: number): Promise<Held> {
 }
 
 /** One try. proper-lockfile's own retry loop would also wait out a denied permission. */
-async function take(lock: string): Promise<Held | undefined> {
+async function tryAcquire(lock: string): Promise<Held | undefined> {
   const claim = newClaimPath(lock);
   let ours = true;
-  const cancelCleanUp = onExit(() => ours && leave(lock, claim));
+  const cancelCleanUp = onExit(() => ours && tryRemoveClaim(lock, claim));
   const stopGuarding = (): Promise<void> => {
     ours = false;
     return cancelCleanUp();
@@ -88,7 +88,7 @@ async function take(lock: string): Promise<Held | undefined> {
       realpath: false,
       stale: STALE_AFTER,
       update: REFRESH_EVERY,
-      fs: claiming(lock, claim),
+      fs: fsWithClaim(lock, claim),
       // The claim alone says whether the lock is held, and it is checked before each commit.
       onCompromised: () => {},
     });
@@ -96,11 +96,11 @@ async function take(lock: string): Promise<Held | undefined> {
       claim,
       release: () =>
         unlock()
-          .catch(() => giveUp(lock, claim))
+          .catch(() => releaseWithRetry(lock, claim))
           .then(stopGuarding),
     };
   } catch (error) {
-    if (!hasCode(error, 'ELOCKED')) leave(lock, claim);
+    if (!hasCode(error, 'ELOCKED')) tryRemoveClaim(lock, claim);
     await stopGuarding();
     if (hasCode(error, 'ELOCKED')) return undefined;
     throw error;
@@ -110,16 +110,16 @@ async function take(lock: string): Promise<Held | undefined> {
 type Done = (error: unknown, stats?: { mtime: Date }) => void;
 
 /** The file system as proper-lockfile sees it: making and removing the lock makes and removes our claim too. */
-function claiming(lock: string, claim: string): object {
+function fsWithClaim(lock: string, claim: string): object {
   // The real time also moves when a waiter looks in, and proper-lockfile would then stop refreshing the lock.
   // To a waiter, every lock looks fresh, which leaves the takeover to `evictDead`.
   let mtime: Date | undefined;
   return {
     mkdir: (_: string, done: Done) => {
-      patiently(() => stake(lock, claim)).then((won) => done(won ? null : { code: 'EEXIST' }), done);
+      retryWhileBusy(() => tryLock(lock, claim)).then((won) => done(won ? null : { code: 'EEXIST' }), done);
     },
-    rmdir: (_: string, done: Done) => void giveUp(lock, claim).then(done),
-    rmdirSync: () => leave(lock, claim),
+    rmdir: (_: string, done: Done) => void releaseWithRetry(lock, claim).then(done),
+    rmdirSync: () => tryRemoveClaim(lock, claim),
     stat: (_: string, done: Done) => done(null, { mtime: mtime ?? new Date() }),
     utimes: (_: string, accessed: Date, modified: Date, done: Done) => {
       mtime = modified;
@@ -130,9 +130,9 @@ function claiming(lock: string, claim: string): object {
 }
 
 /** Never rejects. Nobody evicts a holder that lives, so after a failure it keeps trying in the background. */
-async function giveUp(lock: string, claim: string, pause = 50): Promise<void> {
-  await patiently(() => vacate(lock, claim)).catch(() => {
-    if (pause < 60_000) setTimeout(giveUp, pause, lock, claim, 2 * pause).unref();
+async function releaseWithRetry(lock: string, claim: string, pause = 50): Promise<void> {
+  await retryWhileBusy(() => removeClaim(lock, claim)).catch(() => {
+    if (pause < 60_000) setTimeout(releaseWithRetry, pause, lock, claim, 2 * pause).unref();
   });
 }
 

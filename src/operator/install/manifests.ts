@@ -1,6 +1,6 @@
 // All that a cluster needs to run the operator, but for the Secret.
 import { PREFIX } from '../../kube/kinds.ts';
-import type { Rules } from '../plan/wishes.ts';
+import type { Rules } from '../plan/desired.ts';
 import { type Enabled, kindsFor, LEASE, SOURCES } from '../sources.ts';
 import { CRD } from './crd.ts';
 

@@ -1,7 +1,7 @@
 import type { HostEntry } from '../../api/types.ts';
 import { addressKey, familyOf } from '../../document/syntax/address.ts';
 import { withoutFinalDot } from '../../document/syntax/name.ts';
-import { type Fields, identityOf, namesOf, type Wish } from './wishes.ts';
+import { type DesiredEntry, type Fields, identityOf, namesOf } from './desired.ts';
 
 /** An entry as it will be once the plan is carried out. */
 export interface Holder {
@@ -9,7 +9,7 @@ export interface Holder {
   /** As it is now, if it exists. */
   entry: HostEntry | undefined;
   /** Absent for an entry that serves no object of this cluster. */
-  wish?: Wish;
+  desired?: DesiredEntry;
 }
 
 /** Who has which name. A name may have one address of each family. */
@@ -32,17 +32,17 @@ export class Holders {
     this.#byIdentity.set(identityOf(holder.fields), holder);
   }
 
-  twinOf(fields: Fields): Holder | undefined {
+  duplicateOf(fields: Fields): Holder | undefined {
     return this.#byIdentity.get(identityOf(fields));
   }
 
-  /** The names of a wish that somebody else points elsewhere. */
-  rivalsOf(wish: Wish, fields: Fields): { name: string; holder: Holder }[] {
+  /** The names of a desired entry that somebody else points elsewhere. */
+  conflictsOf(desired: DesiredEntry, fields: Fields): { name: string; holder: Holder }[] {
     const address = addressKey(fields.ip);
     return namesOf(fields).flatMap((name) => {
       const holder = this.#byName
         .get(keyOf(fields, name))
-        ?.find((other) => other.wish !== wish && addressKey(other.fields.ip) !== address);
+        ?.find((other) => other.desired !== desired && addressKey(other.fields.ip) !== address);
       return holder ? { name, holder } : [];
     });
   }

@@ -1,10 +1,10 @@
-// Which entries the operator may change, and which wish each of them serves.
+// Which entries the operator may change, and which desired entry each of them serves.
 import type { HostEntry } from '../../api/types.ts';
 import { texts } from '../../kube/claims.ts';
 import { type KubeObject, PREFIX } from '../../kube/kinds.ts';
 import { parseJson } from '../../sync/output.ts';
 import { commentOf, OWNER_TAG, SOURCES } from '../sources.ts';
-import { identityOf, keyOfName, type Wish } from './wishes.ts';
+import { type DesiredEntry, identityOf, keyOfName } from './desired.ts';
 
 export function ownersOf({ tags }: HostEntry): string[] {
   return tags.filter((tag) => tag.startsWith(OWNER_TAG)).map((tag) => tag.slice(OWNER_TAG.length));
@@ -22,13 +22,14 @@ export function isOwnedBy(owner: string, entry: HostEntry): boolean {
 export function adoptable(
   entries: readonly HostEntry[],
   objects: readonly KubeObject[],
-  wishes: readonly Wish[],
+  desiredEntries: readonly DesiredEntry[],
 ): Map<HostEntry, KubeObject> {
   const unowned = entries.filter((entry) => entry.comment?.startsWith('k8s') && ownersOf(entry).length === 0);
   const found = new Map<HostEntry, KubeObject>();
   if (unowned.length === 0) return found;
   const proofs = new Map<string, KubeObject>();
-  for (const { object, comment, fields } of wishes) if (fields) proofs.set(`${comment} ${identityOf(fields)}`, object);
+  for (const { object, comment, fields } of desiredEntries)
+    if (fields) proofs.set(`${comment} ${identityOf(fields)}`, object);
   for (const object of objects) for (const id of recordedIds(object)) proofs.set(`${commentOf(object)} ${id}`, object);
   for (const entry of unowned) {
     const object = proofs.get(`${entry.comment} ${entry.id}`) ?? proofs.get(`${entry.comment} ${identityOf(entry)}`);
@@ -42,26 +43,26 @@ function recordedIds({ kind, metadata, status }: KubeObject): string[] {
   return texts(Object.values(parseJson<object>(metadata.annotations?.[`${PREFIX}/host-ids`] ?? '{}') ?? {}));
 }
 
-/** Pairs wishes with entries, so that an entry keeps its id for as long as something stands in its place. */
+/** Pairs desired entries with existing ones, so that an entry keeps its id for as long as something stands in its place. */
 export function pair(
-  wishes: readonly Wish[],
+  desiredEntries: readonly DesiredEntry[],
   entries: readonly HostEntry[],
   mayHandOver: (entry: HostEntry) => boolean,
-): Map<Wish, HostEntry> {
-  const pairs = new Map<Wish, HostEntry>();
+): Map<DesiredEntry, HostEntry> {
+  const pairs = new Map<DesiredEntry, HostEntry>();
   const free = new Set(entries);
   const by = (
     ofEntry: (entry: HostEntry) => string | false,
-    ofWish: (wish: Wish) => string | false | undefined,
+    ofDesired: (desired: DesiredEntry) => string | false | undefined,
   ): void => {
     const index = new Map<string, HostEntry>();
     for (const entry of free) {
       const key = ofEntry(entry);
       if (key && !index.has(key)) index.set(key, entry);
     }
-    for (const wish of index.size > 0 ? wishes : []) {
-      const entry = pairs.has(wish) ? undefined : index.get(ofWish(wish) || '');
-      if (entry && free.delete(entry)) pairs.set(wish, entry);
+    for (const desired of index.size > 0 ? desiredEntries : []) {
+      const entry = pairs.has(desired) ? undefined : index.get(ofDesired(desired) || '');
+      if (entry && free.delete(entry)) pairs.set(desired, entry);
     }
   };
   by(

@@ -10,7 +10,7 @@ const LONGEST_MESSAGE = 2000;
 /** A JSON merge patch. */
 export type Patch = { status: object } | { metadata: object };
 
-interface Standing {
+interface SyncStatus {
   phase: 'Pending' | 'Synced' | 'Error';
   reason: string;
   message: string;
@@ -66,7 +66,7 @@ function statusPatch(object: KubeObject, { entry, problems }: Outcome, message: 
   return withCondition(object, { phase: 'Synced', ...synced, lastSyncTime: inSeconds(now) }, now);
 }
 
-function withCondition(object: KubeObject, { reason, ...status }: Standing, now: Date): Patch {
+function withCondition(object: KubeObject, { reason, ...status }: SyncStatus, now: Date): Patch {
   const old = syncedCondition(object);
   const value = status.phase === 'Synced' ? 'True' : 'False';
   const since = texts(old, 'status')[0] === value ? texts(old, 'lastTransitionTime')[0] : undefined;

@@ -3,9 +3,17 @@ import type { HostEntry } from '../../api/types.ts';
 import { familyOf } from '../../document/syntax/address.ts';
 import { type KubeObject, labelOf } from '../../kube/kinds.ts';
 import { OWNER_TAG } from '../sources.ts';
+import {
+  type DesiredEntry,
+  desiredEntriesOf,
+  type Fields,
+  identityOf,
+  isSame,
+  namesOf,
+  type Rules,
+} from './desired.ts';
 import { type Holder, Holders } from './holders.ts';
 import { adoptable, isOwnedBy, ownersOf, pair } from './ownership.ts';
-import { type Fields, identityOf, isSame, namesOf, type Rules, type Wish, wishesOf } from './wishes.ts';
 
 export type Step =
   | { action: 'create'; object: KubeObject; fields: Fields; entry?: undefined }
@@ -45,10 +53,10 @@ export function planOf(
   rules: Rules,
   mayDelete: (entry: HostEntry) => boolean,
 ): Plan {
-  const wishes = wishesOf(objects, rules);
-  const inherited = adoptable(entries, objects, wishes);
+  const desiredEntries = desiredEntriesOf(objects, rules);
+  const inherited = adoptable(entries, objects, desiredEntries);
   const ours = new Set(entries.filter((entry) => inherited.has(entry) || isOwnedBy(rules.owner, entry)));
-  const pairs = pair(wishes, [...ours], mayDelete);
+  const pairs = pair(desiredEntries, [...ours], mayDelete);
   const unused = new Set(ours);
   for (const entry of pairs.values()) unused.delete(entry);
 
@@ -57,8 +65,8 @@ export function planOf(
     if (!ours.has(entry) || (unused.has(entry) && !mayDelete(entry))) holders.add({ fields: entry, entry });
   }
   // Whoever has a name keeps it, even from an older object.
-  for (const [wish, entry] of pairs) {
-    holders.reserve({ fields: wish.fields ?? entry, entry, wish }, namesKept(entry, wish.fields ?? entry));
+  for (const [desired, entry] of pairs) {
+    holders.reserve({ fields: desired.fields ?? entry, entry, desired }, namesKept(entry, desired.fields ?? entry));
   }
 
   const plan: Plan = { steps: [], outcomes: new Map() };
@@ -82,14 +90,14 @@ export function planOf(
     take({ action: 'adopt', object, entry, fields });
   };
 
-  for (const wish of inTurn(wishes, pairs)) {
-    const { object, fields, fault } = wish;
-    const entry = pairs.get(wish);
+  for (const desired of inTurn(desiredEntries, pairs)) {
+    const { object, fields, fault } = desired;
+    const entry = pairs.get(desired);
     const outcome = outcomeOf(object);
     const refuse = (problem: Problem): void => {
       outcome.problems.push(problem);
       if (!entry) return;
-      holders.add({ fields: entry, entry, wish });
+      holders.add({ fields: entry, entry, desired });
       leaveAsItIs(entry);
     };
     outcome.entry = entry;
@@ -98,23 +106,27 @@ export function planOf(
       continue;
     }
 
-    const twin = holders.twinOf(fields);
-    if (twin?.wish && covers(twin.fields, fields)) {
+    const duplicate = holders.duplicateOf(fields);
+    if (duplicate?.desired && covers(duplicate.fields, fields)) {
       // A route for HTTP and one for HTTPS share an entry.
       if (entry) unused.add(entry);
-      outcome.entry = twin.entry;
-      outcome.steps.push(...outcomeOf(twin.wish.object).steps.filter((step) => step.fields === twin.fields));
+      outcome.entry = duplicate.entry;
+      outcome.steps.push(
+        ...outcomeOf(duplicate.desired.object).steps.filter((step) => step.fields === duplicate.fields),
+      );
       continue;
     }
-    const rivals = holders.rivalsOf(wish, fields);
+    const conflicts = holders.conflictsOf(desired, fields);
     const kept = entry ? namesKept(entry, fields) : [];
-    const obstacle = twin ? { name: wish.name, holder: twin } : rivals.find(({ name }) => !kept.includes(name));
+    const obstacle = duplicate
+      ? { name: desired.name, holder: duplicate }
+      : conflicts.find(({ name }) => !kept.includes(name));
     if (obstacle) {
       refuse(clash(obstacle.name, obstacle.holder));
       continue;
     }
-    outcome.problems.push(...rivals.map(({ name, holder }) => clash(name, holder)));
-    holders.add({ fields, entry, wish });
+    outcome.problems.push(...conflicts.map(({ name, holder }) => clash(name, holder)));
+    holders.add({ fields, entry, desired });
     if (!entry) take({ action: 'create', object, fields });
     else if (!isSame(entry, fields)) take({ action: inherited.has(entry) ? 'adopt' : 'update', object, entry, fields });
   }
@@ -126,12 +138,12 @@ export function planOf(
   return plan;
 }
 
-/** First the wishes whose entry stays where it is, then those whose entry moves, then those that have none. */
-function inTurn(wishes: readonly Wish[], pairs: ReadonlyMap<Wish, HostEntry>): Wish[] {
-  const turns: [Wish[], Wish[], Wish[]] = [[], [], []];
-  for (const wish of wishes) {
-    const entry = pairs.get(wish);
-    turns[entry ? (identityOf(wish.fields ?? entry) === identityOf(entry) ? 0 : 1) : 2].push(wish);
+/** First the desired entries that exist and stay where they are, then those that move, then the new ones. */
+function inTurn(desiredEntries: readonly DesiredEntry[], pairs: ReadonlyMap<DesiredEntry, HostEntry>): DesiredEntry[] {
+  const turns: [DesiredEntry[], DesiredEntry[], DesiredEntry[]] = [[], [], []];
+  for (const desired of desiredEntries) {
+    const entry = pairs.get(desired);
+    turns[entry ? (identityOf(desired.fields ?? entry) === identityOf(entry) ? 0 : 1) : 2].push(desired);
   }
   return turns.flat();
 }
@@ -146,9 +158,9 @@ function covers(whole: Fields, part: Fields): boolean {
   return namesOf(part).every((name) => names.includes(name));
 }
 
-function clash(name: string, { fields, entry, wish }: Holder): Problem {
+function clash(name: string, { fields, entry, desired }: Holder): Problem {
   const owners = entry ? ownersOf(entry).join(' and ') : '';
   const whose = owners ? `the owner ${owners}` : 'somebody else';
-  const holder = wish ? labelOf(wish.object) : `the entry ${entry?.id} of ${whose}`;
+  const holder = desired ? labelOf(desired.object) : `the entry ${entry?.id} of ${whose}`;
   return { reason: 'AdoptionRefused', message: `${name} is held at ${fields.ip} by ${holder}. Remove one of the two.` };
 }

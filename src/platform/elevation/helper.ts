@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { frameReader, toFrame } from './frames.ts';
 
-const FAREWELL = 2000;
+const EXIT_WAIT = 2000;
 
 /** Our end of a running helper. It keeps this process alive only while an answer is due. */
 export class Helper {
@@ -56,7 +56,7 @@ export class Helper {
     this.#alive = false;
     this.#requests.end();
     let timer: NodeJS.Timeout | undefined;
-    await Promise.race([this.#ended, new Promise((resolve) => (timer = setTimeout(resolve, FAREWELL)))]);
+    await Promise.race([this.#ended, new Promise((resolve) => (timer = setTimeout(resolve, EXIT_WAIT)))]);
     clearTimeout(timer);
   }
 

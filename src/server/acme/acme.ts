@@ -4,7 +4,7 @@ import type { AcmeConfig } from '../config/acme.ts';
 import type { TlsConfig } from '../config/tls.ts';
 import { makePrivateDirectory } from '../identity/files.ts';
 import type { Logger } from '../logger.ts';
-import { Keeper } from './keeper.ts';
+import { CertificateManager } from './certificate-manager.ts';
 import { preflight } from './preflight.ts';
 import { acmeError } from './requests.ts';
 
@@ -28,7 +28,7 @@ export async function startAcme(tls: TlsConfig, log: Logger, renewed: () => void
   const config = tls.acme as AcmeConfig;
   preflight(tls, config);
   makePrivateDirectory(config.storagePath);
-  const keeper = new Keeper(tls, config, log);
+  const certificates = new CertificateManager(tls, config, log);
   const stopping = new AbortController();
   const signal = AbortSignal.any([stop, stopping.signal]);
   let ordering = false;
@@ -36,11 +36,11 @@ export async function startAcme(tls: TlsConfig, log: Logger, renewed: () => void
   let failures = 0;
   let limitedUntil = 0;
 
-  const usable = (): boolean => (keeper.expiresAt ?? 0) > Date.now();
+  const usable = (): boolean => (certificates.expiresAt ?? 0) > Date.now();
   const order = async (): Promise<void> => {
     ordering = true;
     try {
-      await keeper.order({ log, signal, onLimit: (until) => (limitedUntil = until) });
+      await certificates.order({ log, signal, onLimit: (until) => (limitedUntil = until) });
     } finally {
       ordering = false;
     }
@@ -49,10 +49,10 @@ export async function startAcme(tls: TlsConfig, log: Logger, renewed: () => void
   /** Gives the time until the next check. */
   const check = async (): Promise<number> => {
     try {
-      if (keeper.dueAt() <= Date.now()) await order();
-      if (keeper.publish()) renewed();
+      if (certificates.dueAt() <= Date.now()) await order();
+      if (certificates.publish()) renewed();
       [failures, error] = [0, undefined];
-      return Math.min(config.checkInterval, Math.max(1000, keeper.dueAt() - Date.now()));
+      return Math.min(config.checkInterval, Math.max(1000, certificates.dueAt() - Date.now()));
     } catch (cause) {
       if (signal.aborted) return 0;
       const backoff = Math.min(LONGEST_RETRY, Math.min(FIRST_RETRY, config.checkInterval) * 2 ** failures++);
@@ -64,7 +64,7 @@ export async function startAcme(tls: TlsConfig, log: Logger, renewed: () => void
   };
 
   try {
-    keeper.publish();
+    certificates.publish();
   } catch (cause) {
     // The first check meets this again, and reports it.
     if (!usable()) throw cause;
@@ -75,7 +75,7 @@ export async function startAcme(tls: TlsConfig, log: Logger, renewed: () => void
       const from = `${config.domains.join(', ')} from ${config.directoryUrl}`;
       throw acmeError(`There is no valid certificate, and ACME could not get one for ${from}. ${messageOf(cause)}`);
     });
-    keeper.publish();
+    certificates.publish();
   }
 
   const running = (async (): Promise<void> => {
@@ -84,7 +84,7 @@ export async function startAcme(tls: TlsConfig, log: Logger, renewed: () => void
   return {
     health: () => ({
       status: usable() ? (ordering ? 'renewing' : 'valid') : 'expired',
-      expiresAt: keeper.expiresAt,
+      expiresAt: certificates.expiresAt,
       error,
     }),
     close() {

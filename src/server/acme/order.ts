@@ -11,7 +11,7 @@ import { dnsSolver } from './dns-solver.ts';
 import { httpSolver } from './http-solver.ts';
 import { forgetPending, savePending } from './pending.ts';
 import { readAuthorities } from './preflight.ts';
-import { acmeError, retryAfter, tame } from './requests.ts';
+import { acmeError, configureHttp, retryAfter } from './requests.ts';
 import { poll, withGrace } from './signals.ts';
 import type { Proof, Solver } from './solver.ts';
 import { accountKey } from './storage.ts';
@@ -93,7 +93,7 @@ export async function orderCertificate(
 function connect(library: typeof Library, config: AcmeConfig, { signal, onLimit }: OrderContext): Library.Client {
   const ca = config.directoryCaPath && readAuthorities(config.directoryCaPath);
   // The library sends everything through this one instance. A process has one order at a time.
-  tame(library.axios, config.requestTimeout, { ca, signal }).interceptors.response.use((reply) => {
+  configureHttp(library.axios, config.requestTimeout, { ca, signal }).interceptors.response.use((reply) => {
     const wait = retryAfter(reply);
     if (reply.status >= 429 && wait !== undefined) onLimit(Date.now() + wait);
     return reply;
@@ -105,7 +105,7 @@ function solverFor(library: typeof Library, { challenge, requestTimeout }: AcmeC
   if (challenge.type === 'http-01') return httpSolver(challenge.listen);
   const { provider } = challenge;
   if (provider.name === 'command') return dnsSolver(challenge, commandProvider(provider), log);
-  const http = tame(library.axios.create(), requestTimeout);
+  const http = configureHttp(library.axios.create(), requestTimeout);
   return dnsSolver(challenge, cloudflareProvider(provider, http), log);
 }
 

@@ -36,7 +36,11 @@ export function acmeError(message: string): HostsError {
  *
  * This drops acme-client's own retries, whose waits have no bound, cannot be cancelled and lose the network's error.
  */
-export function tame(http: Http, timeout: number, { ca, signal }: { ca?: string; signal?: AbortSignal } = {}): Http {
+export function configureHttp(
+  http: Http,
+  timeout: number,
+  { ca, signal }: { ca?: string; signal?: AbortSignal } = {},
+): Http {
   const httpsAgent = new Agent({ ca });
   http.interceptors.request.clear();
   http.interceptors.response.clear();

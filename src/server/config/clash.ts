@@ -21,8 +21,9 @@ export function clashIn({ outputs, database, tls }: Config, file?: string): stri
     'the configuration': file,
   });
   for (const [at, [key, own]] of written.entries()) {
-    const twin = own && [...written.slice(at + 1), ...read].find(([, other]) => other && real(other) === real(own));
-    if (twin) return `${key} and ${twin[0]} are both ${own}. Give each a file of its own.`;
+    const duplicate =
+      own && [...written.slice(at + 1), ...read].find(([, other]) => other && real(other) === real(own));
+    if (duplicate) return `${key} and ${duplicate[0]} are both ${own}. Give each a file of its own.`;
   }
   return undefined;
 }

@@ -4,7 +4,7 @@ import type { HostEvent, Snapshot } from './event.ts';
 import { Projection } from './projection.ts';
 
 /** Who, when, and where ids come from. Deciding needs nothing else from outside. */
-interface Occasion {
+interface ChangeContext {
   actor: string;
   time: number;
   newId(): string;
@@ -16,14 +16,14 @@ export class Change {
   readonly view: Projection;
   readonly events: HostEvent[] = [];
   readonly snapshots: Snapshot[] = [];
-  readonly #occasion: Occasion;
+  readonly #context: ChangeContext;
 
-  constructor(base: Projection, occasion: Occasion) {
+  constructor(base: Projection, context: ChangeContext) {
     this.view = new Projection(base);
-    this.#occasion = occasion;
+    this.#context = context;
   }
 
-  create(fields: Fields, id = this.#occasion.newId(), createdAt = this.#occasion.time): HostEntry {
+  create(fields: Fields, id = this.#context.newId(), createdAt = this.#context.time): HostEntry {
     return this.#emit('created', id, fields, createdAt);
   }
 
@@ -37,7 +37,7 @@ export class Change {
   }
 
   snapshot(name: string, trigger: string, entries = this.view.state.entries): Snapshot {
-    const { time, newId } = this.#occasion;
+    const { time, newId } = this.#context;
     const snapshot = { id: newId(), name, trigger, time, entryCount: entries.length, entries };
     this.snapshots.push(snapshot);
     return snapshot;
@@ -45,7 +45,7 @@ export class Change {
 
   #emit(type: HostEvent['type'], id: string, fields: Fields, createdAt: number): HostEntry {
     const { ip, hostname, aliases, comment, tags } = fields;
-    const { actor, time, newId } = this.#occasion;
+    const { actor, time, newId } = this.#context;
     const version = this.view.versionOf(id) + 1;
     const entry = { id, version, ip, hostname, aliases, comment, tags, createdAt, updatedAt: time };
     const event = { sequence: this.view.sequence + 1, id: newId(), type, actor, entry };

@@ -56,7 +56,10 @@ export function notFound(what: 'entry' | 'snapshot', id: string): HostsError {
 }
 
 function assertUnique(view: Projection, fields: Fields, ownId?: string): void {
-  const twin = view.withIdentity(identityOf(fields));
-  if (!twin || twin.id === ownId) return;
-  throw new HostsError('ERR_DUPLICATE', `Entry ${twin.id} already points ${twin.hostname} at ${twin.ip}.`);
+  const duplicate = view.withIdentity(identityOf(fields));
+  if (!duplicate || duplicate.id === ownId) return;
+  throw new HostsError(
+    'ERR_DUPLICATE',
+    `Entry ${duplicate.id} already points ${duplicate.hostname} at ${duplicate.ip}.`,
+  );
 }

@@ -21,7 +21,7 @@ export interface ImportRow {
 export interface Tally {
   created: number;
   updated: number;
-  skipped: { row: ImportRow; twin: HostEntry }[];
+  skipped: { row: ImportRow; existing: HostEntry }[];
 }
 
 export function importRows(change: Change, rows: readonly ImportRow[], mode: ConflictMode, force: boolean): Tally {
@@ -32,14 +32,14 @@ export function importRows(change: Change, rows: readonly ImportRow[], mode: Con
   const tally: Tally = { created: 0, updated: 0, skipped: [] };
   for (const row of rows) {
     const { line, id, fields } = row;
-    const twin = view.withIdentity(identityOf(fields));
-    if (!twin) {
+    const existing = view.withIdentity(identityOf(fields));
+    if (!existing) {
       // Programs that hold an entry's id keep working after a move to this server.
       change.create(fields, id !== undefined && view.versionOf(id) === 0 ? id : undefined);
       tally.created++;
-    } else if (mode === 'strict') throw refusal(line, `${fields.hostname} already points at ${twin.ip}.`);
-    else if (mode === 'replace' && change.update(twin, fields) !== twin) tally.updated++;
-    else tally.skipped.push({ row, twin });
+    } else if (mode === 'strict') throw refusal(line, `${fields.hostname} already points at ${existing.ip}.`);
+    else if (mode === 'replace' && change.update(existing, fields) !== existing) tally.updated++;
+    else tally.skipped.push({ row, existing });
   }
   // A job that imports the same file every hour must not push the useful snapshots out.
   if (change.events.length > 0) change.snapshot('before import', 'pre-import', before.entries);
@@ -48,11 +48,11 @@ export function importRows(change: Change, rows: readonly ImportRow[], mode: Con
 
 /** A sentence for each of the first rows that were skipped. Those that differ from their entry come first. */
 export function skippedNotes(duplicates: Tally['skipped'], disabled: readonly Omit<ImportRow, 'id'>[]): string[] {
-  const differs = ({ row, twin }: Tally['skipped'][number]): boolean =>
-    !sameFields(twin, { ...row.fields, ip: twin.ip, hostname: twin.hostname });
+  const differs = ({ row, existing }: Tally['skipped'][number]): boolean =>
+    !sameFields(existing, { ...row.fields, ip: existing.ip, hostname: existing.hostname });
   const first = <T>(list: readonly T[]): T[] => list.slice(0, SKIPPED_LISTED);
-  const duplicate = ({ row, twin }: Tally['skipped'][number], end: string): string =>
-    `Skipped line ${row.line}: ${row.fields.hostname} already points at ${twin.ip}${end}`;
+  const duplicate = ({ row, existing }: Tally['skipped'][number], end: string): string =>
+    `Skipped line ${row.line}: ${row.fields.hostname} already points at ${existing.ip}${end}`;
   const notes = first([
     ...first(duplicates.filter(differs)).map((skip) => duplicate(skip, DIFFERENT)),
     ...first(disabled).map(({ line, fields }) => `Skipped line ${line}: ${fields.hostname} is disabled.`),

@@ -5,7 +5,7 @@ import { type HostEntry, identityOf } from '../ledger/entry.ts';
 import type { HostEvent } from '../ledger/event.ts';
 import { Projection } from '../ledger/projection.ts';
 import type { Logger } from '../logger.ts';
-import { mendName } from '../store/router-hosts/mend.ts';
+import { repairName } from '../store/router-hosts/repair.ts';
 import { WRITING, warningOnce } from './writer.ts';
 
 export type ReadLog = () => AsyncIterable<readonly HostEvent[]>;
@@ -16,7 +16,7 @@ export async function takeOver(hostsFile: string, log: Logger, readLog: ReadLog)
   const standings = await standingsIn(readLog);
   const { plan, method } = await updateFile(hostsFile, WRITING, ({ bytes }) =>
     withoutRouterHosts(bytes, (ip, name) => {
-      const hostname = mendName(name);
+      const hostname = repairName(name);
       return (isValidName(hostname) && standings.get(identityOf({ ip, hostname }))) || 'unknown';
     }),
   );

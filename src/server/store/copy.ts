@@ -17,7 +17,7 @@ export interface Copied {
   events: number;
   snapshots: number;
   /** From router-hosts: what was changed to make an entry pass our rules. */
-  mended?: string[];
+  repaired?: string[];
 }
 
 /** Copies the log and the snapshots into an empty database, whole or not at all. Throws `ERR_DATABASE`. */

@@ -2,11 +2,11 @@ import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Action, Failure, State } from '../protocol.ts';
 import { Button, count, Empty } from './controls.tsx';
-import { type Desk, DeskContext } from './desk.ts';
 import { Entries } from './entries.tsx';
 import { History } from './history.tsx';
 import { ImportForm } from './import-form.tsx';
 import { ASK, type Notice, Notices } from './notices.tsx';
+import { Context, type PageContext } from './page-context.ts';
 import { Review } from './review.tsx';
 import { call, useLiveState } from './server.ts';
 import { Sidebar } from './sidebar.tsx';
@@ -38,11 +38,11 @@ export function App() {
     );
   const undo = (): void => review('Undo the last change', { type: 'undo' });
   const fail = ({ message }: Failure): void => setNotice({ text: message, failed: true });
-  const desk: Desk = {
+  const page: PageContext = {
     state,
     show,
     review,
-    askForRights: () => desk.track(call('rights', {})),
+    askForRights: () => page.track(call('rights', {})),
     async track(write, undoable = true) {
       setNotice(undefined);
       setWrites((now) => now + 1);
@@ -52,20 +52,20 @@ export function App() {
       return outcome;
     },
     change: (action) =>
-      desk.track(call('change', action)).then(
+      page.track(call('change', action)).then(
         ({ changed }) => changed,
         ({ message, forceable, needsRights }: Failure) => {
           const force = { label: 'Force…', run: () => review('Do it anyway', { ...action, force: true }) };
-          const ask = { label: ASK, run: () => desk.askForRights().then(() => desk.change(action), fail) };
+          const ask = { label: ASK, run: () => page.askForRights().then(() => page.change(action), fail) };
           setNotice({ text: message, failed: true, offer: needsRights ? ask : forceable ? force : undefined });
           return false;
         },
       ),
   };
-  const flush = (): unknown => desk.track(call('flush', {})).catch(fail);
+  const flush = (): unknown => page.track(call('flush', {})).catch(fail);
 
   return (
-    <DeskContext.Provider value={desk}>
+    <Context.Provider value={page}>
       <header>
         <img src="icon.svg" alt="" width="22" height="22" />
         <h1>hostwright</h1>
@@ -92,7 +92,7 @@ export function App() {
         {connected && state.readOnly && (
           <p class="banner">
             <b>Read-only.</b> {state.mayAsk ? "Changing this file needs an administrator's rights." : state.readOnly}
-            {state.mayAsk && <Button label={ASK} onClick={() => desk.askForRights().catch(fail)} />}
+            {state.mayAsk && <Button label={ASK} onClick={() => page.askForRights().catch(fail)} />}
           </p>
         )}
       </div>
@@ -130,6 +130,6 @@ export function App() {
       </div>
       {dialog}
       <Notices notice={notice} busy={writes > 0} dismiss={() => setNotice(undefined)} />
-    </DeskContext.Provider>
+    </Context.Provider>
   );
 }

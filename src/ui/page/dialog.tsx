@@ -2,8 +2,8 @@ import type { ComponentChildren } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Failure } from '../protocol.ts';
 import { Button } from './controls.tsx';
-import { useDesk } from './desk.ts';
 import { ASK, ASKING } from './notices.tsx';
+import { usePageContext } from './page-context.ts';
 
 interface Props {
   title: string;
@@ -17,7 +17,7 @@ interface Props {
 }
 
 export function Dialog({ title, wide, writing, failure, buttons, children, submit }: Props) {
-  const { show, state, askForRights } = useDesk();
+  const { show, state, askForRights } = usePageContext();
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
   // The banner's button is out of reach behind a dialog, and closing that would lose what was typed.

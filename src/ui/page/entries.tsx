@@ -1,16 +1,16 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Filter, Range } from '../protocol.ts';
 import { Button, Choice, count, Empty, Icon, Loading } from './controls.tsx';
-import { useDesk } from './desk.ts';
 import { EntryForm } from './entry-form.tsx';
 import { EntryRow } from './entry-row.tsx';
 import { ExportForm } from './export-form.tsx';
+import { usePageContext } from './page-context.ts';
 import { usePages } from './pages.ts';
 import { call } from './server.ts';
 import { VirtualList } from './virtual-list.tsx';
 
 export function Entries({ block }: { block: string | undefined }) {
-  const { state, show, review } = useDesk();
+  const { state, show, review } = usePageContext();
   const [filter, setFilter] = useState<Filter>({});
   const search = useRef<HTMLInputElement>(null);
   const query = { ...filter, text: filter.text?.trim() || undefined, block };

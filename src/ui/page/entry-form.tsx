@@ -1,8 +1,8 @@
 import { useState } from 'preact/hooks';
 import type { Action, Failure, Fields, Row } from '../protocol.ts';
 import { Button, Field } from './controls.tsx';
-import { useDesk } from './desk.ts';
 import { Dialog } from './dialog.tsx';
+import { usePageContext } from './page-context.ts';
 import { call, useAnswer } from './server.ts';
 
 function fieldsOf({ ip, names, comment = '' }: Row): Fields {
@@ -11,7 +11,7 @@ function fieldsOf({ ip, names, comment = '' }: Row): Fields {
 
 /** Edits `row`, or without one adds an entry. */
 export function EntryForm({ row: opened, block = '' }: { row?: Row; block?: string | undefined }) {
-  const desk = useDesk();
+  const page = usePageContext();
   const [row, setRow] = useState(opened);
   // An edit sends only what was typed, so that the rest of the line keeps every byte.
   const [typed, setTyped] = useState<Fields>(opened ? {} : { block });
@@ -20,7 +20,7 @@ export function EntryForm({ row: opened, block = '' }: { row?: Row; block?: stri
   const shown = { ...(row && fieldsOf(row)), ...typed };
   const { value } = useAnswer(
     () => call('validate', { fields: typed, seen: row?.seen }),
-    [typed, row, desk.state.version],
+    [typed, row, page.state.version],
   );
   const { faults = {}, conflict } = (writing ? undefined : value) ?? {};
 
@@ -31,8 +31,8 @@ export function EntryForm({ row: opened, block = '' }: { row?: Row; block?: stri
     try {
       const now = await call('validate', { fields, seen: row?.seen });
       if (now.conflict || Object.keys(now.faults).length > 0) return setTyped({ ...fields });
-      await desk.track(call('change', { ...action, force }));
-      desk.show();
+      await page.track(call('change', { ...action, force }));
+      page.show();
     } catch (error) {
       setFailure(error as Failure);
     } finally {
@@ -98,7 +98,7 @@ export function EntryForm({ row: opened, block = '' }: { row?: Row; block?: stri
         <Field
           label="Block"
           hint="Optional. A new title makes a new block."
-          suggestions={desk.state.census?.blocks.filter(({ owner }) => !owner).map(({ title }) => title)}
+          suggestions={page.state.census?.blocks.filter(({ owner }) => !owner).map(({ title }) => title)}
           {...bind('block')}
         />
       )}

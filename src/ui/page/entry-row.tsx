@@ -1,12 +1,12 @@
 import { useId, useState } from 'preact/hooks';
 import type { Row } from '../protocol.ts';
 import { Button, count, Icon, Switch } from './controls.tsx';
-import { useDesk } from './desk.ts';
 import { EntryForm } from './entry-form.tsx';
-import { ProblemNote, VerdictBadge } from './verdict.tsx';
+import { ProblemNote, StatusBadge } from './entry-status.tsx';
+import { usePageContext } from './page-context.ts';
 
 export function EntryRow({ row, showsBlock }: { row: Row; showsBlock: boolean }) {
-  const { change, review, show } = useDesk();
+  const { change, review, show } = usePageContext();
   const { seen, ip, names, more, enabled, comment, block, owner } = row;
   /** The row that is being switched. It shows its new state until the file's own comes. */
   const [switched, setSwitched] = useState<Row>();
@@ -36,7 +36,7 @@ export function EntryRow({ row, showsBlock }: { row: Row; showsBlock: boolean })
             {block}
           </span>
         )}
-        <VerdictBadge id={id} verdict={row.verdict} />
+        <StatusBadge id={id} status={row.verdict} />
         <span class="number" title="Line">
           {seen.number}
         </span>

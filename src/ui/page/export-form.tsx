@@ -1,10 +1,10 @@
 import { useState } from 'preact/hooks';
 import { Choice } from './controls.tsx';
-import { useDesk } from './desk.ts';
 import { Dialog } from './dialog.tsx';
+import { usePageContext } from './page-context.ts';
 
 export function ExportForm({ block }: { block: string | undefined }) {
-  const { show } = useDesk();
+  const { show } = usePageContext();
   const [format, setFormat] = useState('hosts');
   const address = `export?${new URLSearchParams({ format, ...(block !== undefined && { block }) })}`;
   return (

@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { Version } from '../protocol.ts';
 import { Button, count, Empty, Loading } from './controls.tsx';
-import { useDesk } from './desk.ts';
+import { usePageContext } from './page-context.ts';
 import { DiffView } from './review.tsx';
 import { call, useAnswer } from './server.ts';
 
@@ -10,7 +10,7 @@ function when({ time }: Version): string {
 }
 
 export function History() {
-  const { version } = useDesk().state;
+  const { version } = usePageContext().state;
   const { value: versions, failure } = useAnswer(() => call('history', {}), [version]);
   const [id, setId] = useState<string>();
   if (failure) return <Empty title={failure.message} failed />;
@@ -43,7 +43,7 @@ export function History() {
 }
 
 function Step({ version }: { version: Version }) {
-  const { review, state } = useDesk();
+  const { review, state } = usePageContext();
   const { id } = version;
   const { value, failure } = useAnswer(() => call('step', { id }), [state.version]);
   return (

@@ -1,14 +1,14 @@
 import { useState } from 'preact/hooks';
 import type { ImportOptions } from '../protocol.ts';
 import { Button, Choice, Field } from './controls.tsx';
-import { useDesk } from './desk.ts';
 import { Dialog } from './dialog.tsx';
+import { usePageContext } from './page-context.ts';
 import { Review } from './review.tsx';
 import { call, proposeImport, useAnswer } from './server.ts';
 
 /** A block is its entries, so to make one is to import into a new title. */
 export function ImportForm({ block: chosen, isNew }: { block?: string | undefined; isNew?: boolean }) {
-  const own = useDesk().state.census?.blocks.filter(({ owner }) => !owner) ?? [];
+  const own = usePageContext().state.census?.blocks.filter(({ owner }) => !owner) ?? [];
   const [block, setBlock] = useState(own.find(({ title }) => title === chosen)?.title ?? '');
   const [from, setFrom] = useState<'text' | 'file' | 'url'>('text');
   const [text, setText] = useState('');

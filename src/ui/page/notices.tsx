@@ -1,6 +1,6 @@
 import { useEffect } from 'preact/hooks';
 import { Button } from './controls.tsx';
-import { useDesk } from './desk.ts';
+import { usePageContext } from './page-context.ts';
 
 export interface Notice {
   text: string;
@@ -14,7 +14,7 @@ export const ASK = 'Ask for rights';
 export const ASKING = 'Waiting for rights. Answer the prompt in the terminal or the dialog.';
 
 export function Notices({ notice, busy, dismiss }: { notice: Notice | undefined; busy: boolean; dismiss(): void }) {
-  const { willAsk } = useDesk().state;
+  const { willAsk } = usePageContext().state;
   const { details = [], failed, offer } = notice ?? {};
   useEffect(() => {
     // What needs reading stays.

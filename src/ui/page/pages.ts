@@ -1,6 +1,6 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Failure, Range, Slice } from '../protocol.ts';
-import { useDesk } from './desk.ts';
+import { usePageContext } from './page-context.ts';
 
 // What is held around the rows in view: it starts one step above them, and is four steps long.
 const STEP = 50;
@@ -18,7 +18,7 @@ export interface Pages<Item> {
 
 /** Holds the part of a long list that is in view. The old items stay until the new ones have come. */
 export function usePages<Item>(ask: (range: Range) => Promise<Slice<Item>>, question: string): Pages<Item> {
-  const { version } = useDesk().state;
+  const { version } = usePageContext().state;
   const [held, setHeld] = useState<Slice<Item> & { offset: number; question: string }>();
   const [failure, setFailure] = useState<Failure>();
   const [place, setPlace] = useState({ question, offset: 0 });

@@ -1,8 +1,8 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { Diff, Failure, Proposal } from '../protocol.ts';
 import { Button, Loading } from './controls.tsx';
-import { useDesk } from './desk.ts';
 import { Dialog } from './dialog.tsx';
+import { usePageContext } from './page-context.ts';
 import { call } from './server.ts';
 
 const KINDS = { '+': 'plus', '-': 'minus', ' ': '', gap: 'gap' };
@@ -31,7 +31,7 @@ interface Props {
 
 /** Shows what a change would do, and writes exactly that. */
 export function Review({ title, undoable, propose, back }: Props) {
-  const desk = useDesk();
+  const page = usePageContext();
   const [attempt, setAttempt] = useState({ force: false, again: false });
   const [proposal, setProposal] = useState<Proposal>();
   const [failure, setFailure] = useState<Failure>();
@@ -46,8 +46,8 @@ export function Review({ title, undoable, propose, back }: Props) {
     if (!proposal) return;
     setWriting(true);
     try {
-      await desk.track(call('accept', { id: proposal.id }), undoable);
-      desk.show();
+      await page.track(call('accept', { id: proposal.id }), undoable);
+      page.show();
     } catch (error) {
       if ((error as Failure).code === 'ERR_CONFLICT') setAttempt({ ...attempt, again: true });
       else setFailure(error as Failure);

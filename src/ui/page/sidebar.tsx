@@ -1,8 +1,8 @@
 import { useId, useState } from 'preact/hooks';
 import type { Action, BlockInfo } from '../protocol.ts';
 import { Button, count, Icon, Switch } from './controls.tsx';
-import { useDesk } from './desk.ts';
 import { ImportForm } from './import-form.tsx';
+import { usePageContext } from './page-context.ts';
 
 const AT_ONCE = 200;
 
@@ -12,29 +12,29 @@ interface Props {
 }
 
 export function Sidebar({ chosen, choose }: Props) {
-  const { state, show } = useDesk();
-  const { census } = state;
+  const { state, show } = usePageContext();
+  const counts = state.census;
   const [limit, setLimit] = useState(AT_ONCE);
   return (
     <nav class="sidebar" aria-label="Blocks">
       <div class={chosen === undefined ? 'block all chosen' : 'block all'}>
         <button type="button" class="title" aria-current={chosen === undefined} onClick={() => choose(undefined)}>
           <span>All entries</span>
-          <small>{census && count(census.on + census.off)}</small>
+          <small>{counts && count(counts.on + counts.off)}</small>
         </button>
       </div>
       <div class="bar">
         <h2>Blocks</h2>
         <Button icon="add" label="New block" bare onClick={() => show(<ImportForm isNew />)} />
       </div>
-      {census?.blocks.length === 0 && <p class="hint">None yet. A block is a group of entries with one switch.</p>}
-      {!census && !state.error && <p class="hint late">Counting…</p>}
+      {counts?.blocks.length === 0 && <p class="hint">None yet. A block is a group of entries with one switch.</p>}
+      {!counts && !state.error && <p class="hint late">Counting…</p>}
       <ul>
-        {census?.blocks.slice(0, limit).map((block) => (
+        {counts?.blocks.slice(0, limit).map((block) => (
           <Block key={block.title} block={block} chosen={chosen} choose={choose} />
         ))}
       </ul>
-      {census && census.blocks.length > limit && (
+      {counts && counts.blocks.length > limit && (
         <Button label="Show more blocks" quiet onClick={() => setLimit(limit + AT_ONCE)} />
       )}
     </nav>
@@ -42,7 +42,7 @@ export function Sidebar({ chosen, choose }: Props) {
 }
 
 function Block({ block: { title, owner, on, off }, chosen, choose }: Props & { block: BlockInfo }) {
-  const { change, review } = useDesk();
+  const { change, review } = usePageContext();
   const id = useId();
   const partly = on > 0 && off > 0;
   const action: Action = { type: 'switch-block', block: title, enabled: on === 0 };

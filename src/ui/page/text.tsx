@@ -1,10 +1,10 @@
 // The two views that show lines as they stand in the file.
 import type { Range, TextLine } from '../protocol.ts';
 import { Empty, Loading } from './controls.tsx';
-import { useDesk } from './desk.ts';
+import { ProblemNote, StatusBadge } from './entry-status.tsx';
+import { usePageContext } from './page-context.ts';
 import { usePages } from './pages.ts';
 import { call } from './server.ts';
-import { ProblemNote, VerdictBadge } from './verdict.tsx';
 import { VirtualList } from './virtual-list.tsx';
 
 export function Text() {
@@ -12,7 +12,7 @@ export function Text() {
 }
 
 export function Problems() {
-  if (useDesk().state.problems === undefined) return <Loading text="Checking the file…" />;
+  if (usePageContext().state.problems === undefined) return <Loading text="Checking the file…" />;
   return <Lines from="problems" label="Lines with problems" none="No problems" />;
 }
 
@@ -34,7 +34,7 @@ function Lines({ from, label, none }: { from: 'text' | 'problems'; label: string
                 </span>
               ))}
             </span>
-            {verdict && <VerdictBadge verdict={verdict} />}
+            {verdict && <StatusBadge status={verdict} />}
           </div>
           {problems.map((problem) => (
             <ProblemNote key={problem.code} problem={problem} />

@@ -3,7 +3,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import https from 'node:https';
 import { test } from 'vitest';
 import { cloudflareProvider } from '../../../src/server/acme/cloudflare.ts';
-import { tame } from '../../../src/server/acme/requests.ts';
+import { configureHttp } from '../../../src/server/acme/requests.ts';
 import { createAuthority } from '../../support/certificates.ts';
 import { startPebble } from '../../support/pebble.ts';
 import { scratchFile, textOf } from '../../support/scratch.ts';
@@ -79,7 +79,7 @@ test.for([
 ])("of Cloudflare's zones %j, number %i gets the record", async ([statuses, chosen], context) => {
   const cloudflare = await startCloudflare(context, ['a.example.test', 'a.example.test', 'example.test'], () => {});
   for (const [index, zone] of cloudflare.zones.entries()) zone.status = statuses[index];
-  const http = tame((await import('acme-client')).axios.create(), 10_000);
+  const http = configureHttp((await import('acme-client')).axios.create(), 10_000);
   const record = { domain: 'a.example.test', name: '_acme-challenge.a.example.test', value: 'v' };
   await cloudflareProvider({ token: TOKEN, apiUrl: cloudflare.url }, http).create(record, context.signal);
   context.expect(cloudflare.calls.at(-1)).toBe(`POST /client/v4/zones/${cloudflare.zones[chosen].id}/dns_records`);

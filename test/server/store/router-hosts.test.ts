@@ -142,7 +142,7 @@ function oldDatabase(events, more = 'DELETE FROM snapshots') {
 
 async function moved(context, file, scheme = '') {
   const target = locate(`${scheme}${file}.new`);
-  const { mended } = await copyStore(locate(file), target);
+  const { repaired } = await copyStore(locate(file), target);
   const store = new Store(await openDatabase(target));
   context.onTestFinished(() => store.close());
   const log = new Projection();
@@ -151,12 +151,12 @@ async function moved(context, file, scheme = '') {
     expect(entry).toMatchObject(checkFields(entry));
     expect(log.withIdentity(identityOf(entry))).toBe(entry);
   }
-  return { entries: log.state.entries, mended, store };
+  return { entries: log.state.entries, repaired, store };
 }
 
 test('whatever router-hosts lets in is mended', async (context) => {
   const many = (prefix) => Array.from({ length: 40 }, (_, n) => `${prefix}${n}`);
-  const { entries, mended } = await moved(
+  const { entries, repaired } = await moved(
     context,
     oldDatabase([
       created(1, { hostname: '1.2.3.4', aliases: ['999.1.1.1'], tags: null }),
@@ -176,11 +176,11 @@ test('whatever router-hosts lets in is mended', async (context) => {
   ]);
   const names = ['twin', ...many('a'), ...many('b'), 'last'];
   expect(pairsOf(entries.slice(3))).toEqual(new Set(names.map((name) => `10.0.0.1 ${name}`)));
-  for (const entry of [1, 2, 3, 5, 6]) expect(mended.join()).toContain(`(${idOf(entry)})`);
+  for (const entry of [1, 2, 3, 5, 6]) expect(repaired.join()).toContain(`(${idOf(entry)})`);
 });
 
 test('a clock that was set back, raced updates and past twins replay as they do there', async (context) => {
-  const { entries, mended } = await moved(
+  const { entries, repaired } = await moved(
     context,
     oldDatabase([
       [...created(1, { hostname: 'a' }), 90],
@@ -194,7 +194,7 @@ test('a clock that was set back, raced updates and past twins replay as they do 
     'duckdb://',
   );
   expect(entries).toMatchObject([{ ip: '10.0.0.2', comment: 'raced', version: 3 }, { hostname: 'b' }]);
-  expect(mended).toEqual([]);
+  expect(repaired).toEqual([]);
 });
 
 test('a compacted time names one that works, in whatever order the entries were compacted', async (context) => {

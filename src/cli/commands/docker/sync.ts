@@ -18,7 +18,7 @@ export function runDocker(flags: DockerFlags): Promise<void> {
     return {
       source,
       name: 'engine',
-      survey: () => source.survey(),
+      readOnce: () => source.readOnce(),
       missing: (changed) => source.missingProject(changed),
       origin: (block) => (block.project ? `of ${block.project}` : 'outside Compose'),
     };

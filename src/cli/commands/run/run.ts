@@ -8,7 +8,7 @@ import { FAILED } from '../../exit.ts';
 import { COMMON, examples, type WriteFlags, withFlags } from '../../flags.ts';
 import { complain, warn } from '../../output.ts';
 import { commit, optionsOf } from '../../session.ts';
-import { loopbackTwin } from '../../words.ts';
+import { loopbackCounterpart } from '../../words.ts';
 
 const VITE_HOSTS = '__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS';
 
@@ -54,13 +54,13 @@ export function defineRun(program: Command): void {
 function entriesFor(word: string, { dual }: Flags): NewEntry[] {
   const at = word.indexOf('=');
   const [names, ip] = at === -1 ? [word, '127.0.0.1'] : [word.slice(0, at), word.slice(at + 1)];
-  const twin = dual ? loopbackTwin(ip) : undefined;
-  return [ip, ...(twin ? [twin] : [])].map((address) => ({ ip: address, names }));
+  const counterpart = dual ? loopbackCounterpart(ip) : undefined;
+  return [ip, ...(counterpart ? [counterpart] : [])].map((address) => ({ ip: address, names }));
 }
 
 /** Vite answers 403 to a name that it was not told about, in case DNS rebinds it. The hosts file pins these. */
 function environmentFor(entries: NewEntry[]): NodeJS.ProcessEnv {
-  const local = entries.filter(({ ip }) => loopbackTwin(ip)).flatMap(({ names }) => names);
+  const local = entries.filter(({ ip }) => loopbackCounterpart(ip)).flatMap(({ names }) => names);
   if (local.length === 0) return process.env;
   // A browser sends the name in lower-case punycode.
   const allowed = new Set([process.env[VITE_HOSTS], ...local.map((name) => domainToASCII(name))].filter(Boolean));

@@ -31,7 +31,7 @@ async function copy(from: string, to: string): Promise<void> {
   const locate = (name: string, text: string): ReturnType<typeof parseLocation> =>
     parseLocation(text, { error: (problem) => invalid(`${name} ${problem}`), resolve: (file) => path.resolve(file) });
   const [source, target] = [locate('The source', from), locate('The target', to)];
-  const { events, snapshots, mended = [] } = await copyStore(source, target);
-  for (const what of mended) print(`Mended ${harmless(what)}\n`);
+  const { events, snapshots, repaired = [] } = await copyStore(source, target);
+  for (const what of repaired) print(`Mended ${harmless(what)}\n`);
   print(`Copied ${plural(events, 'event')} and ${plural(snapshots, 'snapshot')} to ${harmless(target.label)}\n`);
 }

@@ -6,25 +6,25 @@ import type { Database, Sql } from '../database.ts';
 import { appendEvents } from '../log.ts';
 import { insertSnapshot } from '../rows.ts';
 import { readEvents } from './events.ts';
-import { mergeTwins } from './mend.ts';
+import { mergeDuplicates } from './repair.ts';
 import { readSnapshots } from './snapshots.ts';
 
-/** Writes router-hosts' log and snapshots as ours. `mended` has a sentence for each change to a present entry. */
+/** Writes router-hosts' log and snapshots as ours. `repaired` has a sentence for each change to a present entry. */
 export async function copyRouterHosts(
   read: Sql,
   target: Database,
   write: Sql,
-): Promise<{ events: number; snapshots: number; mended: string[] }> {
-  const { events, mends } = await readEvents(read);
+): Promise<{ events: number; snapshots: number; repaired: string[] }> {
+  const { events, repairs } = await readEvents(read);
   const log = new Projection();
   for (const event of events) log.apply(event);
 
   const [time, newId] = [Date.now(), monotonicFactory()];
   const idTime = log.last && isValid(log.last.id) ? Math.max(time, decodeTime(log.last.id) + 1) : time;
   const change = new Change(log, { actor: 'hostwright server copy', time, newId: () => newId(idTime) });
-  const mended = [
-    ...log.state.entries.flatMap((entry) => (mends.get(entry.id) ?? []).map((what) => sentence(entry, what))),
-    ...mergeTwins(change).map(([entry, what]) => sentence(entry, what)),
+  const repaired = [
+    ...log.state.entries.flatMap((entry) => (repairs.get(entry.id) ?? []).map((what) => sentence(entry, what))),
+    ...mergeDuplicates(change).map(([entry, what]) => sentence(entry, what)),
   ];
   const all = events.concat(change.events);
   await appendEvents(target, write, all);
@@ -34,7 +34,7 @@ export async function copyRouterHosts(
     await insertSnapshot(write, snapshot);
     snapshots++;
   }
-  return { events: all.length, snapshots, mended };
+  return { events: all.length, snapshots, repaired };
 }
 
 function sentence({ id, ip, hostname }: HostEntry, what: string): string {

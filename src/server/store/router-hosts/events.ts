@@ -4,7 +4,7 @@ import { messageOf } from '../../../errors.ts';
 import type { Fields } from '../../../formats/records.ts';
 import type { HostEvent } from '../../ledger/event.ts';
 import type { Sql } from '../database.ts';
-import { differences, mendFields } from './mend.ts';
+import { differences, repairFields } from './repair.ts';
 
 interface EventRow {
   event_id: string;
@@ -40,7 +40,7 @@ interface Payload extends Stored {
 
 /** An entry up to some event. */
 interface Replayed {
-  /** Before mending, so that a cut comment is whole again once its line has room. */
+  /** Before the repair, so that a cut comment is whole again once its line has room. */
   given: Fields;
   event: HostEvent;
   /** Its place in our log: by time, unless a clock that was set back put that before the entry's earlier events. */
@@ -57,8 +57,8 @@ const CHANGES: Record<string, (payload: Payload) => Partial<Fields>> = {
   HostDeleted: () => ({}),
 };
 
-/** The whole log in our form, and what was mended in the last event of each entry, by its id. */
-export async function readEvents(sql: Sql): Promise<{ events: HostEvent[]; mends: Map<string, string[]> }> {
+/** The whole log in our form, and what was repaired in the last event of each entry, by its id. */
+export async function readEvents(sql: Sql): Promise<{ events: HostEvent[]; repairs: Map<string, string[]> }> {
   const rows = await sql<EventRow>(
     `SELECT event_id, aggregate_id, event_type, event_data, event_version, created_at, created_by
      FROM events WHERE event_type NOT LIKE 'Snapshot%' ORDER BY aggregate_id, event_version, rowid`,
@@ -78,7 +78,7 @@ export async function readEvents(sql: Sql): Promise<{ events: HostEvent[]; mends
   all.sort((a, b) => Number(a.place > b.place) - Number(a.place < b.place));
   return {
     events: all.map(({ event }, at) => ({ ...event, sequence: at + 1 })),
-    mends: new Map(Array.from(latest, ([id, { given, event }]) => [id, differences(given, event.entry)])),
+    repairs: new Map(Array.from(latest, ([id, { given, event }]) => [id, differences(given, event.entry)])),
   };
 }
 
@@ -112,7 +112,7 @@ function replay(row: EventRow, before: Replayed | undefined): Replayed | undefin
     id,
     type: isDeleted ? 'deleted' : earlier || (isFolded && version > 1) ? 'updated' : 'created',
     actor: row.created_by ?? 'router-hosts',
-    entry: { ...mendFields(given), id: row.aggregate_id, version, createdAt, updatedAt },
+    entry: { ...repairFields(given), id: row.aggregate_id, version, createdAt, updatedAt },
     compactedFrom: isFolded && version > 1 ? createdAt : undefined,
   };
   // A folded event has the id of its compaction. Our log has it where the entry's last event was.

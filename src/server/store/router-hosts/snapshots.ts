@@ -8,7 +8,7 @@ import type { Snapshot } from '../../ledger/event.ts';
 import { Projection } from '../../ledger/projection.ts';
 import type { Sql } from '../database.ts';
 import { fieldsOf, type Stored, timeOf } from './events.ts';
-import { mendFields, mendLabel, mergeTwins } from './mend.ts';
+import { mergeDuplicates, repairFields, repairLabel } from './repair.ts';
 
 interface SnapshotRow {
   snapshot_id: string;
@@ -37,11 +37,11 @@ function toSnapshot(row: SnapshotRow, present: Projection): Snapshot {
   const id = row.snapshot_id;
   try {
     const time = timeOf(row.created_at);
-    const entries = withoutTwins(entriesIn(row, time, present), time);
+    const entries = withoutDuplicates(entriesIn(row, time, present), time);
     return {
       id,
-      name: mendLabel(row.name ?? ''),
-      trigger: mendLabel(row.trigger_type),
+      name: repairLabel(row.name ?? ''),
+      trigger: repairLabel(row.trigger_type),
       time,
       entryCount: entries.length,
       entries,
@@ -61,7 +61,7 @@ function entriesIn(row: SnapshotRow, time: number, present: Projection): HostEnt
 function entriesInJson(json: string): HostEntry[] {
   const stored = JSON.parse(json) as (Stored & { id: string; version: number | string })[] | null;
   return (stored ?? []).map((entry) => ({
-    ...mendFields(fieldsOf(entry)),
+    ...repairFields(fieldsOf(entry)),
     id: entry.id,
     version: Number(entry.version) || 1,
     createdAt: timeOf(entry.created_at),
@@ -76,7 +76,7 @@ function entriesInText(text: string, time: number, present: Projection): HostEnt
   return good
     .filter(({ enabled }) => enabled)
     .map((line) => {
-      const fields = mendFields(toFields(line, 'hosts'));
+      const fields = repairFields(toFields(line, 'hosts'));
       const live = present.withIdentity(identityOf(fields));
       const id = live && !lent.has(live.id) ? live.id : ulid(time);
       lent.add(id);
@@ -85,10 +85,10 @@ function entriesInText(text: string, time: number, present: Projection): HostEnt
 }
 
 /** A rollback would bring them back. */
-function withoutTwins(entries: readonly HostEntry[], time: number): readonly HostEntry[] {
+function withoutDuplicates(entries: readonly HostEntry[], time: number): readonly HostEntry[] {
   const then = new Projection();
   for (const entry of entries) then.apply({ sequence: 0, id: '', type: 'created', actor: '', entry });
   const change = new Change(then, { actor: '', time, newId: () => '' });
-  mergeTwins(change);
+  mergeDuplicates(change);
   return change.view.state.entries;
 }

@@ -3,7 +3,7 @@ import { useContext } from 'preact/hooks';
 import type { Action, Outcome, State } from '../protocol.ts';
 
 /** What every part of the page can do. */
-export interface Desk {
+export interface PageContext {
   state: State;
   /** Shows a dialog, or with nothing closes it. */
   show(dialog?: ComponentChildren): void;
@@ -17,8 +17,8 @@ export interface Desk {
   review(title: string, action: Action): void;
 }
 
-export const DeskContext = createContext<Desk>(undefined as never);
+export const Context = createContext<PageContext>(undefined as never);
 
-export function useDesk(): Desk {
-  return useContext(DeskContext);
+export function usePageContext(): PageContext {
+  return useContext(Context);
 }

@@ -1,4 +1,4 @@
-// What takes a pass over the whole file. A large one is surveyed in short turns, between the page's requests.
+// Counts the entries and finds the problems of the whole file. A large one is scanned in short turns, between the page's requests.
 import type { Layout } from '../document/blocks/layout.ts';
 import type { Outline, Region } from '../document/blocks/outline.ts';
 import { problemsInPieces } from '../document/check/problems.ts';
@@ -19,8 +19,8 @@ interface Subject {
   ownerOf(region: Region): string | undefined;
 }
 
-export class Survey {
-  census: State['census'];
+export class BackgroundScan {
+  counts: State['census'];
   problems: ProblemStore | undefined;
   readonly #subject: Subject;
   readonly #onProgress: () => void;
@@ -53,16 +53,16 @@ export class Survey {
 
   #turn(): void {
     if (!this.#steps) return;
-    const { census } = this;
+    const { counts } = this;
     for (const end = performance.now() + TURN; this.#steps && performance.now() < end; ) {
       if (this.#steps.next().done) this.stop();
     }
-    if (this.census !== census || this.problems) this.#onProgress();
+    if (this.counts !== counts || this.problems) this.#onProgress();
     if (this.#steps) setImmediate(() => this.#turn());
   }
 
   *#run(): Generator<void> {
-    if (!this.census) yield* this.#count();
+    if (!this.counts) yield* this.#count();
     const store = new ProblemStore();
     for (const piece of problemsInPieces(this.#subject.source, this.#subject.layout)) yield store.add(piece);
     this.problems = store.seal();
@@ -82,6 +82,6 @@ export class Survey {
       if (block) block[state]++;
       if (++all[state] % ENTRIES_PER_STEP === 0) yield;
     }
-    this.census = { ...all, blocks: [...blocks.values()] };
+    this.counts = { ...all, blocks: [...blocks.values()] };
   }
 }

@@ -10,7 +10,7 @@ import { acmeError } from './requests.ts';
 import { assertRoom, expiryOf, type Issued, install, keepForeign, readIssued, saveIssued } from './storage.ts';
 
 /** Holds the newest certificate, and keeps storage and the TLS files in step with it. */
-export class Keeper {
+export class CertificateManager {
   /** The end of the certificate that the server has. */
   expiresAt: number | undefined;
   private readonly tls: TlsConfig;

@@ -19,7 +19,7 @@ const GRACE = 5000;
 const BARE_REQUEST = 0xff;
 const BARE_ANSWER = '\0hostwright-answer\0';
 
-export function serve(file: string | undefined, input: Readable, output: Writable): void {
+export function runElevatedHelper(file: string | undefined, input: Readable, output: Writable): void {
   // sudo keeps the caller's umask, which must not decide who can read or write root's backups.
   process.umask(0o022);
   // sudo may keep the caller's PATH too.

@@ -40,7 +40,7 @@ export function noteSync({ layout, synced }: Settings, file: string, before: Sna
   attempt(() => recordSync(file, before, digestIn(cutBlocks(after, (title) => title === own).blocks, own)));
 }
 
-export interface Reversal {
+export interface UndoResult {
   /** The file without the step. It is the present content if nothing of the step is left. */
   bytes: Buffer;
   /** Whether only syncs have written since the step. */
@@ -48,7 +48,10 @@ export interface Reversal {
 }
 
 /** Works out what taking a step back makes of the file's present content. */
-export function reverser(file: string, current: Buffer): (step: BackupHeader & { bytes: Buffer }) => Promise<Reversal> {
+export function createUndoer(
+  file: string,
+  current: Buffer,
+): (step: BackupHeader & { bytes: Buffer }) => Promise<UndoResult> {
   const record = readSyncRecord(file);
   const isSynced = syncedIn(record);
   const hash = sha256(current);

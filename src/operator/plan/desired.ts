@@ -17,23 +17,23 @@ export interface Rules {
 }
 
 /** One entry that an object asks for, or why it cannot be made. */
-export type Wish = { object: KubeObject; comment: string; name: string } & (
+export type DesiredEntry = { object: KubeObject; comment: string; name: string } & (
   | { fields: Fields; fault?: undefined }
   | { fields?: undefined; fault: string }
 );
 
 /** The oldest object's come first. */
-export function wishesOf(objects: readonly KubeObject[], rules: Rules): Wish[] {
-  return claimsOf(objects).flatMap((claim): Wish | [] => {
+export function desiredEntriesOf(objects: readonly KubeObject[], rules: Rules): DesiredEntry[] {
+  return claimsOf(objects).flatMap((claim): DesiredEntry | [] => {
     const { object, hostname } = claim;
     const source = SOURCES[object.kind];
     // A wildcard is right for a route, though no entry can hold it.
     if (!source || (source.isRoute && hostname.includes('*'))) return [];
-    const wish = { object, comment: commentOf(object), name: keyOfName(hostname) };
+    const desired = { object, comment: commentOf(object), name: keyOfName(hostname) };
     try {
-      return { ...wish, fields: fieldsOf(claim, source, rules) };
+      return { ...desired, fields: fieldsOf(claim, source, rules) };
     } catch (error) {
-      return { ...wish, fault: messageOf(error) };
+      return { ...desired, fault: messageOf(error) };
     }
   });
 }

@@ -7,7 +7,7 @@ import { currentOwner, livenessOf, type Owner } from './owner.ts';
 const SLACK = 5000;
 
 /** True only if that is certain. `since` is a time at which the owner ran, and `file` is where it left its name. */
-export async function hasDeparted(owner: Owner, since: number, file: string): Promise<boolean> {
+export async function hasOwnerExited(owner: Owner, since: number, file: string): Promise<boolean> {
   const me = currentOwner();
   if (owner.boot !== '0' || me.boot !== '0') {
     const rebooted = owner.host === me.host && owner.boot !== me.boot && owner.boot !== '0' && me.boot !== '0';

@@ -1,8 +1,8 @@
 import type { ComponentChildren } from 'preact';
-import type { Problem, Verdict } from '../protocol.ts';
-import { useDesk } from './desk.ts';
+import type { EntryStatus, Problem } from '../protocol.ts';
+import { usePageContext } from './page-context.ts';
 
-const WORDS: Record<Verdict, string> = {
+const WORDS: Record<EntryStatus, string> = {
   off: 'Off',
   unchecked: 'Checking…',
   wins: 'Wins',
@@ -11,16 +11,16 @@ const WORDS: Record<Verdict, string> = {
   broken: 'Error',
 };
 
-export function VerdictBadge({ verdict, id }: { verdict: Verdict; id?: string }) {
+export function StatusBadge({ status, id }: { status: EntryStatus; id?: string }) {
   return (
-    <span id={id} class={`verdict ${verdict}`}>
-      {WORDS[verdict]}
+    <span id={id} class={`verdict ${status}`}>
+      {WORDS[status]}
     </span>
   );
 }
 
 export function ProblemNote({ problem, children }: { problem: Problem; children?: ComponentChildren }) {
-  const { review } = useDesk();
+  const { review } = usePageContext();
   return (
     <p class={`problem ${problem.severity}`}>
       {problem.message} <span>{problem.fix}</span> {children}

@@ -9,14 +9,14 @@ import { MAX_LABEL } from '../../ledger/event.ts';
 const MAX_TAG_LENGTH = 64;
 
 /** The nearest fields that pass our rules. Throws if there are none, which takes a row that router-hosts never wrote. */
-export function mendFields(given: Fields): Fields {
+export function repairFields(given: Fields): Fields {
   if (passes(given)) return checkFields(given);
-  const hostname = mendName(given.hostname);
-  const tags = given.tags.map(mendTag).filter(Boolean).slice(0, MAX_TAGS);
+  const hostname = repairName(given.hostname);
+  const tags = given.tags.map(repairTag).filter(Boolean).slice(0, MAX_TAGS);
   const fields: Fields = {
     ip: given.ip,
     hostname,
-    aliases: besides(hostname, given.aliases.map(mendName)),
+    aliases: besides(hostname, given.aliases.map(repairName)),
     comment: '',
     tags,
   };
@@ -33,39 +33,39 @@ export function mendFields(given: Fields): Fields {
   return checkFields(withFirst(fits));
 }
 
-/** What mending did, in words. */
-export function differences(given: Fields, mended: Fields): string[] {
+/** What the repair did, in words. */
+export function differences(given: Fields, repaired: Fields): string[] {
   const found: string[] = [];
-  if (given.hostname !== mended.hostname) found.push(`its name is an address, and became ${mended.hostname}`);
+  if (given.hostname !== repaired.hostname) found.push(`its name is an address, and became ${repaired.hostname}`);
   for (const list of ['aliases', 'tags'] as const) {
-    const [before, after] = [JSON.stringify(given[list]), JSON.stringify(mended[list])];
+    const [before, after] = [JSON.stringify(given[list]), JSON.stringify(repaired[list])];
     if (before !== after) found.push(`its ${list} ${before} became ${after}`);
   }
-  const [comment = '', newComment = ''] = [given.comment, mended.comment];
+  const [comment = '', newComment = ''] = [given.comment, repaired.comment];
   if (comment === newComment) return found;
   if (comment.startsWith(newComment)) return [...found, `its comment was cut to ${[...newComment].length} characters`];
   return [...found, `its comment ${quote(comment)} became ${quote(newComment)}`];
 }
 
 /** Merges the entries that share address and name into the oldest of them. Says what became of the others. */
-export function mergeTwins(change: Change): [HostEntry, string][] {
+export function mergeDuplicates(change: Change): [HostEntry, string][] {
   const { view } = change;
   const oldest = new Map<string, string>();
   const merged: [HostEntry, string][] = [];
   for (const entry of view.state.entries) {
-    const twin = view.get(oldest.get(identityOf(entry)) ?? '');
-    if (twin) merged.push([entry, merge(change, entry, twin)]);
+    const original = view.get(oldest.get(identityOf(entry)) ?? '');
+    if (original) merged.push([entry, merge(change, entry, original)]);
     else oldest.set(identityOf(entry), entry.id);
   }
   return merged;
 }
 
-function merge(change: Change, entry: HostEntry, twin: HostEntry): string {
-  const aliases = besides(twin.hostname, [...twin.aliases, ...entry.aliases]);
-  const comment = [...new Set([twin.comment, entry.comment])].filter(Boolean).join('; ');
-  const tags = [...new Set([...twin.tags, ...entry.tags])];
-  change.update(twin, mendFields({ ...twin, aliases: aliases.slice(0, MAX_ALIASES), comment, tags }));
-  const said = `it was merged into ${twin.id}, which has the same address and name`;
+function merge(change: Change, entry: HostEntry, original: HostEntry): string {
+  const aliases = besides(original.hostname, [...original.aliases, ...entry.aliases]);
+  const comment = [...new Set([original.comment, entry.comment])].filter(Boolean).join('; ');
+  const tags = [...new Set([...original.tags, ...entry.tags])];
+  change.update(original, repairFields({ ...original, aliases: aliases.slice(0, MAX_ALIASES), comment, tags }));
+  const said = `it was merged into ${original.id}, which has the same address and name`;
 
   const [hostname, ...rest] = aliases
     .slice(MAX_ALIASES)
@@ -74,7 +74,7 @@ function merge(change: Change, entry: HostEntry, twin: HostEntry): string {
     change.delete(entry);
     return said;
   }
-  change.update(entry, mendFields({ ...entry, hostname, aliases: rest }));
+  change.update(entry, repairFields({ ...entry, hostname, aliases: rest }));
   return `${said}, and keeps the aliases that did not fit there under the name ${hostname}`;
 }
 
@@ -85,19 +85,19 @@ function besides(hostname: string, aliases: readonly string[]): string[] {
 }
 
 /** Four numbers pass there for a name. */
-export function mendName(name: string): string {
+export function repairName(name: string): string {
   return isValidName(name) ? name : name.replaceAll('.', '-');
 }
 
 /** A snapshot's name or trigger. */
-export function mendLabel(label: string): string {
+export function repairLabel(label: string): string {
   return label
     .replace(/\p{Cc}+/gu, ' ')
     .slice(0, MAX_LABEL)
     .toWellFormed();
 }
 
-function mendTag(tag: string): string {
+function repairTag(tag: string): string {
   const plain = tag.replace(/\p{Cc}+/gu, ' ').replace(/[,;[\]]/g, '-');
   return plain.trim().slice(0, MAX_TAG_LENGTH).toWellFormed().trim();
 }
