@@ -62,15 +62,13 @@ const pageFiles = {
   },
 };
 
-/** The command takes the helper's text from the library's CommonJS build, which spares a third copy. */
-const sharedHelper = {
-  name: 'shared-helper',
-  resolveId: {
-    order: 'pre',
-    filter: { id: /\/helper-source\.ts$/ },
-    handler: () => ({ id: '../helper-source.cjs', external: 'absolute' }),
-  },
-};
+/** The helper's text ships once, in the CommonJS build. The other builds import it from there, by this path. */
+function helperSourceAt(id) {
+  return {
+    name: 'shared-helper',
+    resolveId: { order: 'pre', filter: { id: /\/helper-source\.ts$/ }, handler: () => ({ id, external: 'absolute' }) },
+  };
+}
 
 export default defineConfig([
   {
@@ -93,7 +91,7 @@ export default defineConfig([
     format: 'esm',
     // `require` must stay as it is written in disk/commonjs-globals.ts.
     outputOptions: (...given) => ({ ...withoutDocs(...given), polyfillRequire: false }),
-    plugins: [noticeIn('dist')],
+    plugins: [noticeIn('dist'), helperSourceAt('./helper-source.cjs')],
   },
   {
     ...library,
@@ -126,7 +124,7 @@ export default defineConfig([
     // `import()` would start the loader of ES modules. All that every command needs is one file.
     outputOptions: { dynamicImportInCjs: false, codeSplitting: { groups: [{ name: 'start', tags: ['$initial'] }] } },
     minify,
-    plugins: [noticeIn('dist/cli'), sharedHelper],
+    plugins: [noticeIn('dist/cli'), helperSourceAt('../helper-source.cjs')],
   },
   {
     ...shared,
