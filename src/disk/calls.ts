@@ -32,7 +32,7 @@ export function assertCanCreateIn(directory: string): void {
   for (let tries = 0; tries < 3 && fs.existsSync(probe); tries++) attempt(() => fs.unlinkSync(probe));
 }
 
-/** Waits out another program that holds the file for a moment. */
+/** Retries for up to 2 s while another program, such as a virus scanner, holds the file. `isLasting` ends that early. */
 export async function retryWhileBusy<T>(
   call: () => T | Promise<T>,
   isLasting?: (error: unknown) => boolean,
@@ -48,7 +48,7 @@ export async function retryWhileBusy<T>(
   }
 }
 
-/** Clears something away, where a failure leaves no worse than litter. */
+/** Runs a clean-up and ignores its failure, which at worst leaves a stray file. */
 export function tryCleanUp(call: () => void): Promise<void> {
   return retryWhileBusy(call).catch(() => {});
 }

@@ -1,8 +1,8 @@
 const CHUNK = 64 * 1024;
 
-/** A length at which the two still agree. It may fall short by a chunk. */
+/** How many leading bytes the two share. The answer may be too low by up to one chunk. */
 export function commonPrefixLength(a: Buffer, b: Buffer): number {
-  // An append and a cut leave the start where it is in memory.
+  // Two views that start at the same memory need no comparison.
   if (a.buffer === b.buffer && a.byteOffset === b.byteOffset) return Math.min(a.length, b.length);
   const limit = Math.min(a.length, b.length) - CHUNK;
   let at = 0;

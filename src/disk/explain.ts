@@ -13,7 +13,7 @@ const ADVICE = {
   EDQUOT: FULL,
 };
 
-/** Turns a system error into one that says what to do. Advice that names a flag or an option is the caller's `own`. */
+/** Turns a system error into one that says what to do. `own` holds the caller's advice by error code, such as a flag to use. */
 export function explain(
   error: unknown,
   action: 'read' | 'write',

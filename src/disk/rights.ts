@@ -17,12 +17,12 @@ export async function assertWritable(target: Target, overrideReadOnly = false): 
     const sealed = platform().whySealed?.(real);
     if (sealed !== undefined) throw refusal(real, sealed);
     if (overrideReadOnly) return;
-    // There the mode may mirror an ACL, so this is a denial like any other, which more rights can get past.
+    // On a Windows drive in WSL the mode may only reflect an ACL, so this is an ordinary denial that elevation can overcome.
     if (platform().whyDenied?.(real)) throw Object.assign(new Error(`EACCES: ${real}`), { code: 'EACCES' });
     const once = 'for one write with --override-read-only or the option overrideReadOnly: true';
     throw refusal(real, `it is marked read-only. Lift that with "${platform().advice.liftReadOnly}", or ${once}`);
   }
-  // `access` does not wake programs that watch the file. But it knows neither capabilities nor Windows ACLs.
+  // Unlike opening the file, `access` does not wake programs that watch it. But it ignores capabilities and Windows ACLs.
   if (platform().trustsAccess && canWrite(real)) return;
   await openWithRetry(target, () => {
     try {
@@ -70,7 +70,7 @@ async function restoreMode(real: string, mode: number, descriptor: number | unde
   });
 }
 
-/** A denial may be a virus scanner's, which passes. If the directory is closed to us too, it is not worth the wait. */
+/** A virus scanner can cause a brief denial, so this retries, unless we cannot write the directory either. */
 function openWithRetry<T>(target: Target, open: () => T | Promise<T>): Promise<T> {
   return retryWhileBusy(open, (error) => !target.directoryWritable && isDenied(error));
 }

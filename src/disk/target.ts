@@ -54,7 +54,7 @@ export function resolveLinks(given: string): string {
   return link === undefined ? path.join(directory, path.basename(given)) : resolveLinks(path.resolve(directory, link));
 }
 
-/** The same text for every process that reaches this file. */
+/** A key for the file that is the same in every process, whichever path leads to it. */
 export function sharedKey({ path: real, stats, pinned }: Target): string {
   if (!pinned || !stats) return sha256(real).slice(0, 16);
   // On Windows, only `fstat` gives the same device in every version of Node.

@@ -21,7 +21,7 @@ export interface DiskOptions {
   lockTimeout: number;
   create: boolean;
   overrideReadOnly?: boolean;
-  /** The new content does not build on the old, so a torn file is no obstacle. */
+  /** The new content does not build on the old, so a half-written file need not be repaired first. */
   overwrites?: boolean;
 }
 
@@ -41,7 +41,7 @@ interface Update<P> {
   repaired: boolean;
 }
 
-/** Lock, read, plan, commit, unlock. It starts again if the lock is lost or somebody without it changes the file. */
+/** Lock, read, plan, commit, unlock. It starts again if the lock is lost, or a program that takes no lock changes the file. */
 export async function updateFile<P extends Plan>(
   file: string,
   options: DiskOptions,
@@ -90,7 +90,7 @@ export async function readOrNothing(file: string, mayBeMissing: boolean): Promis
   }
 }
 
-/** While we waited for the lock, the file may have become one that needs another. */
+/** While we waited for the lock, the file may have been replaced or hard-linked, and then it needs a different lock. */
 function needsSameLock({ stats, pinned }: Target, { stats: now }: Snapshot): boolean {
   if (!stats || !now) return stats === now;
   return pinned ? stats.ino === now.ino : now.nlink <= 1n;
@@ -119,7 +119,7 @@ async function commit(
     const outcome = renames ? await commitByRename(change, workspace, prepare) : 'unfit';
     if (outcome === 'unfit') {
       prepare();
-      // A terminal's Ctrl-C also ends `cp`, and that must not pass for a reason to write in place.
+      // A terminal's Ctrl-C also ends `cp`, and that failure must not lead to a write in place.
       await afterPoll();
     }
     if (outcome === 'done') {
@@ -141,7 +141,7 @@ function syncRename({ path, directory }: Target): void {
   }
 }
 
-/** Deals with what a killed writer left. After `repaired` or `outdated`, the file must be read again. */
+/** Repairs or discards the recovery copies that a killed writer left. After `repaired` or `outdated`, the file must be read again. */
 async function recover(
   found: Omit<Change, 'after'>,
   { overwrites }: DiskOptions,

@@ -22,7 +22,7 @@ export interface UpdateRequest {
 /** A flush names a cache. The helper knows its commands. */
 export type Request = UpdateRequest | { flush: string };
 
-/** Skipped operations travel as their positions, so that the caller gets its own objects back. A list's travel whole. */
+/** A skipped operation is sent as its index in the batch, so that the caller gets its own object back. One that came from a list has no index, and is sent whole. */
 export interface Updated {
   result: Omit<UpdateResult, 'skipped'>;
   skipped: [position: number | Operation, reason: SkipReason][];
@@ -39,7 +39,7 @@ export async function updateAsRoot(
   operations: readonly Operation[],
   source?: Backup,
 ): Promise<UpdateResult> {
-  // Root would pass over it, and a forced undo would then bring back another version than its dry run showed.
+  // Root ignores a user's backups, so a forced undo would restore a different version from the one that its dry run showed.
   if (source && platform().elevator?.(settings.file)?.becomesRoot && fs.statSync(source.path).uid !== 0) {
     throw new HostsError(
       'ERR_NO_BACKUP',

@@ -1,4 +1,4 @@
-// The only code that runs with borrowed rights: locked updates of one file, for as long as its input is open.
+// The only code that runs with elevated rights: locked updates of one file, for as long as its input is open.
 import path from 'node:path';
 import { finished, type Readable, type Writable } from 'node:stream';
 import { deserialize, serialize } from 'node:v8';
@@ -15,16 +15,18 @@ import { update } from './update.ts';
 // How long an update may go on without a parent. It could wait for the lock for ever.
 const GRACE = 5000;
 
-// A bundle of 1.0.0 runs the installed script. It sends one bare request, whose first byte starts no frame.
+// A program that bundles 1.0.0 runs the installed script too. It sends one request with no frame around it, which is
+// recognised by its first byte.
 const BARE_REQUEST = 0xff;
 const BARE_ANSWER = '\0hostwright-answer\0';
 
-export function runElevatedHelper(file: string | undefined, input: Readable, output: Writable): void {
+/** The loader in platform/elevation/loader.ts calls this by name. */
+export function serve(file: string | undefined, input: Readable, output: Writable): void {
   // sudo keeps the caller's umask, which must not decide who can read or write root's backups.
   process.umask(0o022);
   // sudo may keep the caller's PATH too.
   process.env.PATH = platform().systemDirectories().join(path.delimiter);
-  // These reach a whole group of processes, and the parent then needs us to clean up.
+  // These signals reach the whole process group. We ignore them, because the parent needs us for its own clean-up.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});
 
   let work: Promise<unknown> = Promise.resolve();

@@ -7,7 +7,7 @@ import { hasHelper } from './elevated-session.ts';
 
 export interface FlushOptions {
   sudo?: boolean | undefined;
-  /** A timer is behind this try, so it uses only rights for which nobody must be asked. */
+  /** This is an automatic retry, so it must not prompt anybody for rights. */
   isRetry?: boolean;
 }
 

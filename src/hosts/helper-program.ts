@@ -28,7 +28,7 @@ function installedScript(): string | undefined {
   for (let directory = path.dirname(start); ; directory = path.dirname(directory)) {
     const ours = own && path.basename(directory) === 'dist' && scriptIn(path.dirname(directory));
     if (ours) return ours;
-    // A bundle does not run the package beside it, so another user may have put it there.
+    // A bundled program does not load this package itself, so another user could have planted it. Its path must be secure.
     const beside = scriptIn(path.join(directory, 'node_modules', manifest.name));
     if (beside && isSecure(beside)) return beside;
     if (directory === path.dirname(directory)) return undefined;

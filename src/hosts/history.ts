@@ -7,9 +7,9 @@ import { createUndoer } from './undo.ts';
 export interface EarlierVersion {
   bytes: Buffer;
   source: Backup;
-  /** Backups that are used up once this is written. */
+  /** Backups to delete once this version is written. */
   consumed: Backup[];
-  /** Whether the content that goes is our own last write, which the caller asked to be rid of. */
+  /** Whether the content being replaced is exactly our own last write, and so needs no backup. */
   discardsOurs: boolean;
 }
 

@@ -42,7 +42,7 @@ const held = new Set<Lease>();
 
 /**
  * Adds names in a block of their own, and removes the blocks of owners that are gone. A bare name points at 127.0.0.1.
- * A process that runs out of work releases its leases. After any other end, the next lease or `hostwright prune` does.
+ * The names go when Node exits normally. After a crash, a signal or `process.exit()`, the next lease or `hostwright prune` removes them.
  */
 export async function temporaryHosts(entries: readonly (NewEntry | string)[], options?: LeaseOptions): Promise<Lease> {
   const given = checkOptions('temporaryHosts()', options, RULES);
@@ -71,7 +71,7 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
     async release() {
       held.delete(lease);
       if (held.size === 0) process.off('beforeExit', releaseAll);
-      // After a failure the rights stay, for another try.
+      // If this fails, the session stays open, so that another try needs no new prompt.
       const result = await hosts.replace([]).flush();
       await session.end();
       return result;
@@ -86,6 +86,6 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
 }
 
 function releaseAll(): void {
-  // Whatever stays is pruned later, and must not turn the program's success into a crash.
+  // A failure here must not crash a program that has succeeded. Its block is pruned later.
   for (const lease of held) lease.release().catch(() => {});
 }

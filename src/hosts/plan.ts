@@ -16,7 +16,7 @@ import { backUp, noteSync, syncedTitles } from './undo.ts';
 
 const QUICK_BYTES = 256 * 1024;
 const QUICK_COUNT = 1000;
-// A search for a few names is over as soon in a larger file.
+// A search for a few names is quick even in a larger file.
 const SEARCHED_BYTES = 8 * 1024 * 1024;
 const SEARCHED_NAMES = 4;
 
@@ -25,7 +25,7 @@ export interface BatchPlan extends Plan, Pick<Edited, 'changes' | 'skipped' | 'w
   source: Backup | undefined;
 }
 
-/** Whether the batch is over before anybody could wish to interrupt it. */
+/** Whether the batch is so quick that Ctrl-C need not be able to interrupt it. */
 function isQuick(file: Buffer, operations: readonly Operation[]): boolean {
   const isSmall = (operation: Operation): boolean =>
     operation.type === 'replace' ? operation.entries.length <= QUICK_COUNT : operation.type !== 'list';

@@ -5,7 +5,7 @@ import { platform } from '../platform/current.ts';
 
 const SHRINK = 'Keep it under 1 MiB, and give long blocklists to a DNS server instead.';
 
-/** What is wrong with a file of this many bytes, if the system's resolver cannot bear it. */
+/** What is wrong with a file of this many bytes, if that is too large for the system's resolver. */
 export function sizeProblem(
   file: string,
   size: number,

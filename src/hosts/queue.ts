@@ -13,7 +13,7 @@ interface Batch {
   due: boolean;
   /** It takes no more operations. */
   sealed: boolean;
-  /** Starts its quiet time again. */
+  /** Restarts its debounce timer. */
   postpone(): void;
   stopTimers(): void;
 }
@@ -30,7 +30,7 @@ export class Queue {
   readonly #runner: Runner;
   #waiting: Batch[] = [];
   #running: Batch | undefined;
-  /** Waiters of this tick, who also wait for what is queued in the rest of it. */
+  /** Callers that began to wait in this tick. They also wait for operations queued later in the same tick. */
   #fresh: Waiter[] = [];
   #tickScheduled = false;
   #grew = false;
@@ -92,7 +92,7 @@ export class Queue {
       void this.#drain();
     };
     let debounce: Debounce | undefined;
-    // p-debounce has no maximum wait. With no quiet time there is nothing to put off.
+    // p-debounce has no maximum wait. Without a debounce, none is needed.
     const limit = noWrites || maxWait > MAX_DELAY || debounceTime === 0 ? undefined : setTimeout(becomeDue, maxWait);
     const batch: Batch = {
       operations: [],
@@ -114,7 +114,7 @@ export class Queue {
     return batch;
   }
 
-  // A debounced call costs a promise and a timer, so there is one a tick however many operations come.
+  // A debounced call costs a promise and a timer, so it is made once per tick, however many operations are queued.
   #scheduleTick(): void {
     if (this.#tickScheduled) return;
     this.#tickScheduled = true;

@@ -18,7 +18,7 @@ export interface Rights {
 
 /** The elevator that could get past this failure to write the file. */
 export function elevatorFor(file: string, denial: unknown): Elevator | undefined {
-  // Our own errors, such as for a file marked read-only, would be root's too.
+  // Our own errors, such as for a file marked read-only, would happen to root too.
   if (denial instanceof HostsError) return undefined;
   const elevator = platform().elevator?.(file);
   return elevator && hasCode(denial, ...elevator.denials) ? elevator : undefined;
@@ -40,7 +40,7 @@ export async function describeRights(file: string): Promise<Rights> {
   }
 }
 
-/** Asks now for the rights that a later write is sure to need, when nobody may be there to answer. */
+/** Prompts now for rights that a later write will need, since nobody may be there to answer then. */
 export async function elevateEarly(file: string, session: ElevatedSession, overrideReadOnly = false): Promise<void> {
   if (!elevatorFor(file, await (overrideReadOnly ? denialOfOverride(file) : denialOf(file)))) return;
   await session.helper(async () => (await import('./elevate.ts')).helperFor(file));
@@ -54,7 +54,7 @@ async function denialOf(file: string): Promise<unknown> {
   }
 }
 
-/** Whether the read-only flag is ours to lift shows only under the lock, so this is an update that changes nothing. */
+/** Only a try under the lock shows whether we may lift the read-only flag, so this runs an update that changes nothing. */
 function denialOfOverride(file: string): Promise<unknown> {
   const options = { overrideReadOnly: true, atomicWrites: true, create: true, lockTimeout: 30_000 };
   return updateFile(file, options, ({ bytes }) => ({ bytes })).then(

@@ -45,7 +45,7 @@ export function createRunner(settings: Settings, emitter: EventEmitter<HostsEven
   };
 }
 
-/** After any other operation, a block no longer holds just what it was given. */
+/** The last `replace` of each block. Any other operation may change a block, so it clears them all. */
 function lastReplaces(earlier: readonly Replace[], operations: readonly Operation[]): Replace[] {
   const byBlock = new Map(earlier.map((replace) => [replace.block, replace]));
   for (const operation of operations) {

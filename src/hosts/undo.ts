@@ -1,4 +1,5 @@
-// A step is one change by a person. Syncs write between the steps, so a step is recorded and taken back around their blocks.
+// Backups and undo. A step is one change made by a person. Syncs also write between steps, so a step is recorded without
+// their blocks, and undoing it leaves those blocks as they are now.
 import { isAscii } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { type BackupHeader, type BlockDigest, saveBackup } from '../disk/backups/backups.ts';
@@ -21,11 +22,11 @@ import { platform } from '../platform/current.ts';
 import { isAbandoned, isLeaseTitle } from './lease-title.ts';
 import type { Settings } from './settings.ts';
 
-/** Keeps what a write replaces, and returns where. */
+/** Backs up the content that a write replaces, and returns the backup's path. */
 export function backUp({ layout, synced }: Settings, file: string, before: Snapshot, after: Pieces): string {
   if (synced) return saveBackup(file, before, after.parts, 'synced');
   const isSynced = syncedIn(readSyncRecord(file));
-  // A watcher may yet take over the block of this write, as after a single Docker sync with a title of the user's.
+  // This write's own block may later become a sync's, as when a watcher follows a single Docker sync with the same title.
   const own = layout.header && fromRaw(layout.header);
   const { pieces, blocks } = cutBlocks(after, (title) => title === own || isSynced(title));
   const rests = [pieces];
@@ -33,7 +34,7 @@ export function backUp({ layout, synced }: Settings, file: string, before: Snaps
   return saveBackup(file, before, after.parts, { rests, blocks: blocks.map(({ title }) => digestIn(blocks, title)) });
 }
 
-/** Notes what a sync left in its block. A failure costs no more than a conflict for a later undo. */
+/** Records a digest of the block that a sync wrote. If that fails, a later undo at worst reports a conflict. */
 export function noteSync({ layout, synced }: Settings, file: string, before: Snapshot, after: Pieces): void {
   const own = layout.header && fromRaw(layout.header);
   if (!synced || !own || isLeaseTitle(own)) return;
@@ -47,7 +48,7 @@ export interface UndoResult {
   clean: boolean;
 }
 
-/** Works out what taking a step back makes of the file's present content. */
+/** Returns a function that works out the file's content with a given step undone. */
 export function createUndoer(
   file: string,
   current: Buffer,
@@ -91,7 +92,7 @@ export function createUndoer(
       if (untouched || back.size > 0) return { bytes: step.bytes, clean: verified !== undefined };
     }
     if (back.size === 0 && then.rest.equals(now.rest)) {
-      // To pass over the step is right only if it was a sync that wrote over it.
+      // Nothing of the step is left. It may be skipped only if a sync, and not a person, overwrote it.
       const differing = titles.filter((title) => earlier.get(title) !== present.get(title));
       const clean = (verified ? changed : [...changed, ...differing]).every(isSyncsWork);
       return { bytes: clean ? current : step.bytes, clean };
@@ -111,7 +112,7 @@ function blocksAfter(step: BackupHeader, then: Parted, now: Parted): Map<string,
   return sha256(graftBlocks(now, then, platform().eol)) === step.replacedBy ? digestsOf(then.blocks) : undefined;
 }
 
-/** Reads the record only when it is asked. */
+/** Returns a test for whether a sync manages a block. The sync record is read at the first call. */
 export function syncedTitles(file: string): (title: string) => boolean {
   let isSynced: ((title: string) => boolean) | undefined;
   return (title) => {
@@ -134,7 +135,7 @@ function digestIn(blocks: readonly CutBlock[], title: string): BlockDigest {
   return [title, block ? digestOf(block.text) : null];
 }
 
-/** Of the raw text, so each byte beyond ASCII counts as two. In slices, since a block may be a list of 250 MB. */
+/** Stored digests hash Latin-1 text as UTF-8, so a byte beyond ASCII counts as two. It works in slices, since a block may be 250 MB. */
 function digestOf({ parts }: Pieces): string {
   const hash = createHash('sha256');
   for (const part of parts) {

@@ -58,7 +58,7 @@ async function write(settings: Settings, operations: readonly Operation[]): Prom
   return { changed: method !== 'none', method, changes: plan.changes, skipped: plan.skipped, warnings };
 }
 
-/** A batch that changes nothing needs no right to write. Any other may borrow root's. */
+/** A batch that changes nothing needs no right to write. Any other is sent to the elevated helper, if `sudo` allows that. */
 async function withoutRights(
   settings: Settings,
   operations: readonly Operation[],

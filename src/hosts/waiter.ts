@@ -4,7 +4,7 @@ import { merge, type UpdateResult, unchanged } from './result.ts';
 /** One call of `updateFinish` or `flush`, which may span several batches. */
 export class Waiter {
   readonly promise: Promise<UpdateResult>;
-  // The first thing that it waits for is the end of its tick.
+  // Starts at 1, because it always waits for the end of the current tick.
   #outstanding = 1;
   #result: UpdateResult | undefined;
   #error: HostsError | undefined;
@@ -22,7 +22,7 @@ export class Waiter {
     this.#outstanding++;
   }
 
-  /** One thing that it waits for is over. */
+  /** Called when the tick or one of its batches has ended. The last call settles the promise. */
   report(outcome?: UpdateResult | HostsError): void {
     if (outcome instanceof HostsError) this.#error = this.#error ? joined(this.#error, outcome) : outcome;
     else if (outcome) this.#result = this.#result ? merge(this.#result, outcome) : outcome;

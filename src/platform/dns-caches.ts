@@ -6,7 +6,7 @@ import { findProgram, findSystemProgram } from './programs.ts';
 interface Flush {
   /** Makes the command line that runs a command with more rights. */
   wrap?(words: string[]): string[];
-  /** Ends the message of a failure. */
+  /** Appended to the error message if the flush fails. */
   advice?: string;
 }
 
@@ -14,7 +14,7 @@ interface Flush {
 export function flushCache({ name, commands }: DnsCache, { wrap, advice = '' }: Flush = {}): void {
   for (const command of commands) {
     const [tool = '', ...args] = command;
-    // What runs as root is the system's own, or else what sudo finds. Our PATH may hold a project's programs.
+    // Our PATH may hold a project's programs, so root runs only a program from the system's directories, or one that sudo finds.
     const words = [findSystemProgram(tool) ?? tool, ...args];
     const fault = faultOf(wrap?.(words) ?? words);
     if (!fault) continue;

@@ -7,7 +7,7 @@ import { statFields } from './owner.ts';
 export function hasKeyboard(): boolean {
   if (![0, 1, 2].some(isatty)) return false;
   const [group, foreground] = attempt(groupsFromProc) ?? groupsFromPs();
-  // In doubt it has none: a second SIGINT does less harm than a lost one.
+  // If we cannot tell, the answer is no: passing on a second SIGINT does less harm than losing one.
   return !!group && group === foreground;
 }
 

@@ -10,7 +10,7 @@ interface Mount {
   type: string;
   readOnly: boolean;
   source: string;
-  /** Those of the file system, as it prints them. */
+  /** The file system's own options, as the kernel prints them. */
   options: string;
 }
 
@@ -40,7 +40,7 @@ export function mountOf(real: string): Mount | undefined {
   return best;
 }
 
-/** Each write asks this, and a machine with containers has hundreds of mounts. So only a likely table is taken apart. */
+/** Each write asks this, and a machine with containers has hundreds of mounts. So the table is parsed only if it may hold the path. */
 export function isMountPoint(real: string): boolean {
   const table = readTable();
   const mayBeEscaped = [' ', '\t', '\n', '\\'].some((character) => real.includes(character));

@@ -1,4 +1,4 @@
-// Whether the owner of something that outlasts a process, and even a reboot, has gone.
+// Whether the process that owns a temporary block has ended. Unlike a lock, a block can outlast a reboot.
 
 import { platform } from './current.ts';
 import { currentOwner, livenessOf, type Owner } from './owner.ts';
@@ -6,7 +6,7 @@ import { currentOwner, livenessOf, type Owner } from './owner.ts';
 // Start times come in whole seconds.
 const SLACK = 5000;
 
-/** True only if that is certain. `since` is a time at which the owner ran, and `file` is where it left its name. */
+/** True only if that is certain. `since` is a time at which the owner ran, and `file` holds its block. */
 export async function hasOwnerExited(owner: Owner, since: number, file: string): Promise<boolean> {
   const me = currentOwner();
   if (owner.boot !== '0' || me.boot !== '0') {

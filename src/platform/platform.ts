@@ -7,7 +7,7 @@ export interface Platform {
   windowsHostsFile?(): string;
   /** Where a user's lasting data goes, if not in ~/.local/state. */
   stateHome?(): string | undefined;
-  /** Where root keeps its own, if users can see that. */
+  /** Root's state directory, if other users can read it. */
   rootState?: string;
   /** Where, below the home directory, other programs keep their settings, if not in .config. */
   settingsHome?: string;
@@ -17,7 +17,7 @@ export interface Platform {
   eol: '\n' | '\r\n';
   /** Gives an empty file the owner, mode, ACL and extended attributes of another, and says whether that worked. */
   copyAttributes?(from: string, to: string): Promise<boolean>;
-  /** Whether a new file can stand in for this one, which it cannot if an ACL is out of `copyAttributes`' reach. */
+  /** Whether a rename may replace this file. It may not if `copyAttributes` cannot copy its ACL. */
   canRename(real: string): boolean;
   isMountPoint?(real: string): boolean;
   /** Why nobody should or can lift this file's read-only mode, and what to do instead. */
@@ -50,7 +50,7 @@ export interface Platform {
   /** `undefined` if this process has no more rights to gain over the file. */
   elevator?(file: string): Elevator | undefined;
 
-  /** Those that hold the names of this hosts file, or of the system's own. */
+  /** The running DNS caches that hold names from this hosts file, or by default from the system's. */
   runningCaches(file?: string): DnsCache[];
   /** Where the system's own programs are. */
   systemDirectories(): string[];

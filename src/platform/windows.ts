@@ -26,9 +26,9 @@ export const windows: Platform = {
   eol: '\r\n',
   // A renamed file takes the directory's ACL, and loses its own.
   canRename: () => false,
-  // It knows nothing of ACLs.
+  // On Windows, `access` ignores ACLs.
   trustsAccess: false,
-  // A directory cannot be opened.
+  // Windows cannot open a directory to sync it.
   syncsDirectories: false,
   // Virus scanners and indexers hold a file after each change.
   passingErrors: ['EPERM', 'EBUSY'],

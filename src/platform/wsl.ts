@@ -20,7 +20,7 @@ const DENIED =
   'Use --windows or the option sudo: true for a UAC prompt, or a terminal that was started as administrator. ' +
   'If Windows has marked the file read-only, add --override-read-only';
 
-/** There the mode only mirrors what the Windows user may do, and `cp` cannot see the ACL. */
+/** On a Windows drive the mode only mirrors what the Windows user may do, and `cp` cannot see the ACL. */
 function isOnWindowsDrive(real: string): boolean {
   return WINDOWS_HOSTS.test(real) || DRIVE_TYPES.includes(mountOf(real)?.type ?? '');
 }
@@ -45,7 +45,7 @@ export const wsl: Platform = {
     if (file === undefined || !leadsToWindows(file)) return linux.runningCaches();
     return [{ name: 'Windows', commands: [[`${windowsSystem().here}/ipconfig.exe`, '/flushdns']] }];
   },
-  // It translates the working directory, which spares us the translation of a path.
+  // WSL translates the working directory for a Windows program, so we need not translate a path.
   opener: (name) => [`${windowsSystem().here}/../explorer.exe`, name],
   hostsFileCaveat:
     'Windows programs, browsers among them, do not read /etc/hosts, and WSL may rewrite it when it starts. ' +

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { idOf, isoTime, timeOf } from '../../src/disk/backups/ids.ts';
+import { idOf, timeOf } from '../../src/disk/backups/ids.ts';
 import { Hosts } from '../../src/index.ts';
 import { LOCALHOST, scratchDirectory, scratchFile, textOf } from '../support/scratch.ts';
 
@@ -36,7 +36,7 @@ describe('backups', () => {
     ['1970-01-01T00:00:00.000Z', '19700101-000000-000'],
   ])('of %s have the id %s', ([text, id]) => {
     const time = new Date(text);
-    expect([isoTime(time), idOf(time), timeOf(id)]).toEqual([text, id, time]);
+    expect([idOf(time), timeOf(id)]).toEqual([id, time]);
   });
 
   test('are kept only on request, and only for a change', async () => {

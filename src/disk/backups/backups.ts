@@ -10,14 +10,14 @@ import type { Snapshot } from '../read.ts';
 import { isSecure } from '../secure.ts';
 import { sha256 } from '../target.ts';
 import { hashVariants } from './hashes.ts';
-import { idOf, isoTime, timeOf } from './ids.ts';
+import { idOf, timeOf } from './ids.ts';
 import { isRoot, stateDirectory } from './state-directory.ts';
 
 const VERSION = 1;
 const MAGIC = '# hostwright-backup ';
 const NAME = /^(\d{8}-\d{6}-\d{3})\.hosts$/;
 const MAX_HEADER = 32 * 1024;
-// A directory of their own gives the backups of syncs their own bounds, which 1.0.0 respects too.
+// Backups made by syncs are kept in a separate directory, so that their limits are counted separately, by 1.0.0 too.
 const SYNCED = 'synced';
 
 export interface BackupLimits {
@@ -56,7 +56,7 @@ export interface BackupHeader {
   replacedBy: string;
   /** The hashes of that content without the blocks that a sync may rewrite. */
   rests?: string[] | undefined;
-  /** Those blocks. */
+  /** The digests of those blocks. */
   blocks?: BlockDigest[] | undefined;
 }
 
@@ -78,7 +78,7 @@ function idsIn(directory: string): string[] {
     .reverse();
 }
 
-/** A user also sees what root keeps, as it does under sudo. */
+/** Includes root's directory, since a user's writes with sudo are backed up there. */
 export function readableDirectories(file: string, subdirectories = [''], own = stateDirectory()): string[] {
   return [...new Set([own, platform().rootState ?? own])]
     .map((state) => directoryFor(file, state))
@@ -140,12 +140,12 @@ export async function readBackup({ id, path: stored }: Backup): Promise<{ bytes:
 
 /** What a person's change wrote, apart from the blocks that a sync may rewrite. */
 interface WithoutSyncedBlocks {
-  /** Each in pieces. */
+  /** The content without those blocks, once for each set of blocks that may be left out. Each is a list of buffers. */
   rests: Buffer[][];
   blocks: BlockDigest[];
 }
 
-/** Returns where it is kept. */
+/** Returns the backup's path. */
 export function saveBackup(
   file: string,
   before: Snapshot,
@@ -161,7 +161,7 @@ export function saveBackup(
   const header: BackupHeader = {
     version: VERSION,
     file,
-    time: isoTime(time),
+    time: time.toISOString(),
     size: before.bytes.length,
     sha256: own as string,
     replacedBy,

@@ -1,4 +1,5 @@
-// Which blocks syncs have written lately, and what they left in each. A title that the user chose shows nothing of that.
+// Records which blocks syncs have written lately, with a digest of each. Without it, a sync's block with a title that
+// the user chose would look like a person's.
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt } from '../../errors.ts';
@@ -6,10 +7,10 @@ import type { Snapshot } from '../read.ts';
 import { type BlockDigest, directoryFor, isBlockDigest, readableDirectories, store } from './backups.ts';
 
 const NAME = 'synced.json';
-// Test suites start a Compose project a run.
+// A test suite may start a new Compose project on every run, so the record needs a limit.
 const MAX_TITLES = 200;
 
-/** Ours, and root's if we may read it. A missing or damaged record is an empty one. */
+/** Reads this user's record, and root's if that is readable. A missing or damaged record is an empty one. */
 export function readSyncRecord(file: string): BlockDigest[] {
   return readableDirectories(file).flatMap(recordIn);
 }

@@ -21,7 +21,7 @@ interface Recovery {
 }
 
 function staysBeside({ directoryWritable, directoryStats, stats }: Target): boolean {
-  // Through its other name, a hard-linked file has another directory.
+  // A writer that uses another name of a hard-linked file would not look in this directory.
   return directoryWritable && !isSticky(directoryStats) && stats?.nlink === 1n;
 }
 
@@ -60,7 +60,7 @@ async function makeDirectory(target: Target): Promise<string> {
   } catch (error) {
     if (!isDenied(error)) throw error;
   }
-  // A name that cannot be guessed cannot be taken first.
+  // The name is random, so that no other user can create it first.
   const common = platform().commonDirectories('recovery').find(canWrite) ?? os.tmpdir();
   const directory = fs.mkdtempSync(path.join(common, prefixFor(target)));
   fs.chmodSync(directory, 0o755);

@@ -1,4 +1,4 @@
-// Tells what an interrupted write in place left from what somebody edited afterwards.
+// Tells a file that an interrupted write in place left half-written (torn) from one that somebody edited afterwards.
 
 /** Neither a kill nor a power cut tears a write inside one of these. */
 const SECTOR = 512;
@@ -10,7 +10,7 @@ export function isTear(found: Buffer, before: Buffer, after: Buffer): boolean {
   if (found.length < shortest || found.length > longest) return false;
   if (found.length !== shortest && found.length !== longest && found.length % SECTOR !== 0) return false;
   for (let start = 0, end = 0; start < found.length; start = end) {
-    // What the file grows by is a write of its own.
+    // The bytes by which the file grows are written separately, so a piece also ends at the shorter length.
     end = Math.min(start - (start % SECTOR) + SECTOR, start < shortest ? shortest : found.length);
     const piece = found.subarray(start, end);
     if (piece.equals(before.subarray(start, end)) || piece.equals(after.subarray(start, end))) continue;

@@ -10,7 +10,7 @@ import { currentOwner, formatOwner, livenessOf, type Owner, parseOwner } from '.
 import { openDirectory, withDescriptor } from '../calls.ts';
 import { isSticky } from '../secure.ts';
 
-/** How long a lock lasts without a sign of life, when we cannot see its holder. */
+/** How long a lock lasts without being refreshed, when we cannot tell whether its holder is running. */
 export const STALE_AFTER = 8500;
 
 /** Every file that a holder makes in its claim has a name that starts with this. */
@@ -38,7 +38,7 @@ function addClaim(lock: string, claim: string): boolean {
   const parent = fs.statSync(path.dirname(lock));
   if (me !== undefined && isSticky(parent) && fs.lstatSync(lock).uid !== me) return false;
   fs.mkdirSync(claim, 0o700);
-  // Whoever shares the directory must be able to clear up after us. Nobody gets into the claim in which root writes.
+  // Other writers of the directory must be able to remove our lock if we die. Root's claim stays private, as root writes in it.
   if (me !== undefined && !isSticky(parent) && (parent.mode & 0o022 || parent.uid !== me)) {
     for (const directory of me === 0 ? [lock] : [lock, claim]) attempt(() => copyOwnerAndMode(directory, parent));
   }
@@ -67,7 +67,7 @@ export function removeClaim(lock: string, claim: string): void {
   attempt(() => fs.rmdirSync(lock), 'ENOENT', 'ENOTEMPTY', 'EEXIST');
 }
 
-/** As `removeClaim`, when a failure changes nothing for the caller. */
+/** As `removeClaim`, but ignores a failure. */
 export function tryRemoveClaim(lock: string, claim: string): void {
   attempt(() => removeClaim(lock, claim));
 }
@@ -80,7 +80,7 @@ export function holdersOf(lock: string): { claim: string; owner: Owner }[] {
   });
 }
 
-/** Clears away what a dead holder left. Says whether there was anything. */
+/** Removes the claim and the lock of a dead holder. Returns whether it removed anything. */
 export function evictDead(lock: string): boolean {
   let evicted = false;
   for (const { claim, owner } of holdersOf(lock)) {
@@ -88,7 +88,7 @@ export function evictDead(lock: string): boolean {
     tryRemoveClaim(lock, claim);
     evicted ||= !fs.existsSync(claim);
   }
-  // A lock with no claim is another program's, or its holder died as it came or went.
+  // A lock with no claim is another program's, or its holder died while taking or releasing it.
   return evicted || (isStale(lock) && attempt(() => fs.rmdirSync(lock) ?? true) === true);
 }
 

@@ -9,7 +9,7 @@ import { sharedKey, type Target } from '../target.ts';
 import { evictDead, holdersOf, newClaimPath, removeClaim, STALE_AFTER, tryLock, tryRemoveClaim } from './claim.ts';
 import { onExit } from './exit.ts';
 
-/** How often a holder shows that it lives. */
+/** How often the holder refreshes the lock's modification time. */
 const REFRESH_EVERY = 2000;
 
 export interface Lock {
@@ -111,8 +111,9 @@ type Done = (error: unknown, stats?: { mtime: Date }) => void;
 
 /** The file system as proper-lockfile sees it: making and removing the lock makes and removes our claim too. */
 function fsWithClaim(lock: string, claim: string): object {
-  // The real time also moves when a waiter looks in, and proper-lockfile would then stop refreshing the lock.
-  // To a waiter, every lock looks fresh, which leaves the takeover to `evictDead`.
+  // `stat` reports the time that we last set. The real one also changes when a waiter tries to add its claim, and
+  // proper-lockfile would then stop refreshing the lock. A waiter is told the present time, so that proper-lockfile never
+  // takes a lock over. `evictDead` does that.
   let mtime: Date | undefined;
   return {
     mkdir: (_: string, done: Done) => {
@@ -129,7 +130,7 @@ function fsWithClaim(lock: string, claim: string): object {
   };
 }
 
-/** Never rejects. Nobody evicts a holder that lives, so after a failure it keeps trying in the background. */
+/** Never rejects. Nobody else removes the lock of a running process, so after a failure it retries in the background. */
 async function releaseWithRetry(lock: string, claim: string, pause = 50): Promise<void> {
   await retryWhileBusy(() => removeClaim(lock, claim)).catch(() => {
     if (pause < 60_000) setTimeout(releaseWithRetry, pause, lock, claim, 2 * pause).unref();

@@ -1,4 +1,4 @@
-// Where a helper calls back that cannot inherit our streams.
+// A socket or pipe that a helper connects to, when it cannot inherit our standard streams.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -12,9 +12,9 @@ const LONGEST_DIRECTORY = 70;
 
 export interface Callback {
   address: string;
-  /** The first caller who knows the token. */
+  /** The first connection that sends the token. */
   caller: Promise<net.Socket>;
-  /** Stops listening, and hangs up on all others. */
+  /** Stops listening, and closes every other connection. */
   close(): void;
 }
 

@@ -2,7 +2,7 @@
 import type { Readable } from 'node:stream';
 import { deserialize, serialize } from 'node:v8';
 
-/** The helper's first words. sudo prints what PAM has to say on the same stream, before them. */
+/** The helper's first output. sudo may print PAM's messages on the same stream before it. */
 export const READY = '\0hostwright-ready\0';
 
 export function toFrame(message: unknown): Buffer {

@@ -1,4 +1,5 @@
-// Starts a helper that is no file: its code travels over the channel, and the approved command line holds its hash.
+// Starts a helper that has no script on disk. Its code is sent over the connection, and checked against a hash in the
+// command line that the user approved.
 import { createHash, randomBytes } from 'node:crypto';
 
 // No blanks, double quotes, backslashes or percent signs, so that it is one plain word on every command line.
@@ -19,9 +20,9 @@ const LOADER = [
 ].join('');
 
 export interface Loader {
-  /** What the loader says first. A caller who does not know it is told nothing. */
+  /** The token that the loader sends first. A connection that does not send it gets no reply. */
   token: string;
-  /** The answer to that. It fixes the code and the file, and nobody else can give it, even after we have died. */
+  /** Our reply to the token. It determines the code and the file, and nobody else can forge it, even after we have exited. */
   payload: Buffer;
   /** Without an address, it uses its standard streams. */
   words(address?: string): string[];

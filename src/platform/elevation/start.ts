@@ -1,4 +1,4 @@
-// From a way to get rights to a helper that has them.
+// Starts the elevated helper through sudo or one of its counterparts, and waits until it is ready.
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { attempt, HostsError, messageOf } from '../../errors.ts';

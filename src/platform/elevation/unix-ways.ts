@@ -56,9 +56,9 @@ function pkexec(program: string | undefined): Way | undefined {
   return {
     channel: 'stdio',
     launch: (words) => ({
-      // It knows no `--`, and needs none before an absolute path. Its own agent would want a terminal.
+      // pkexec has no `--`, and needs none before an absolute path. Its built-in agent would need a terminal.
       words: [program, '--disable-internal-agent', ...words],
-      // It refuses a caller whose shell is not in /etc/shells, as one from Nix or Homebrew is not.
+      // pkexec refuses a caller whose shell is not in /etc/shells, as one from Nix or Homebrew is not.
       env: { ...process.env, SHELL: undefined },
     }),
     name: 'pkexec',
@@ -95,7 +95,7 @@ function osascript(program: string | undefined, file: string): Way | undefined {
       const command = `${quoted} </dev/null >/dev/null 2>&1 & echo ${STARTED}`;
       return { words: [program, ...APPLESCRIPT, command, `hostwright wants to change ${file}.`], cwd: '/' };
     },
-    // The numbers are the same in every language.
+    // AppleScript's error numbers, unlike its messages, are the same in every language.
     reason: (_, complaint) => {
       if (/\((-128|-60006)\)/.test(complaint)) return CANCELLED;
       if (complaint.includes('(-60005)')) return REFUSED;

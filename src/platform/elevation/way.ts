@@ -1,6 +1,6 @@
-/** How this system lends an administrator's rights. */
+/** How a process gets an administrator's rights on this system. */
 export type Elevator = ({ kind: 'unix' | 'macos' | 'windows' } | { kind: 'wsl'; distribution: string | undefined }) & {
-  /** The errors that more rights may cure. */
+  /** The error codes that elevation may overcome. */
   denials: string[];
   /** Whether the helper runs as another user, who has other backups. */
   becomesRoot: boolean;
@@ -19,7 +19,7 @@ export interface Way {
   launch(words: string[]): Launch;
   /** Why no helper came, if this way knows better than the last line of the error output. */
   reason?(status: number | null, complaint: string): string | undefined;
-  /** For a way that asks: the same program, told not to. */
+  /** For a way that asks: the same program, with the flag that forbids a prompt. */
   unattended?: Way;
   /** What to do about a failure. */
   advice?: string;
