@@ -3,15 +3,13 @@ import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeEach, expect, test } from 'vitest';
-import { needs } from '../support/needs.ts';
 import { COMMAND, LIBRARY, PROJECT, run, scriptArguments } from '../support/processes.ts';
 import { scratchDirectory, scratchFile, textOf } from '../support/scratch.ts';
 import { serverSite } from '../support/server.ts';
+import { earlierRelease } from './earlier.ts';
 
-const RELEASE = '2e79881';
-const OLD = scratchDirectory();
-const OLD_COMMAND = join(OLD, 'dist/cli/main.cjs');
-let building = null;
+let oldRoot = '';
+let oldCommand = '';
 
 async function must(command, args, options) {
   const ran = await run(command, args, options);
@@ -20,20 +18,15 @@ async function must(command, args, options) {
 }
 
 beforeEach(async (context) => {
-  needs(context, 'time', 'git');
-  const found = await run('git', ['cat-file', '-e', RELEASE], { cwd: PROJECT });
-  if (found.status !== 0) context.skip('needs a clone with its history');
-  const script =
-    'git archive "$0" | tar -x -C "$1" && ln -s "$PWD/node_modules" "$1" && cd "$1" && node_modules/.bin/tsdown';
-  building ??= must('sh', ['-c', script, RELEASE, OLD], { cwd: PROJECT });
-  await building;
+  oldRoot = await earlierRelease(context, '1.0.0');
+  oldCommand = join(oldRoot, 'dist/cli/main.cjs');
 });
 
 const commandOf = (main, env) => (line) => must(process.execPath, [main, ...line.split(' ')], { env });
 
 test('every export, command and flag of 1.0.0 is still there', () => {
   for (const name of ['exports.txt', 'commands.txt']) {
-    const [then, now] = [OLD, PROJECT].map((root) => {
+    const [then, now] = [oldRoot, PROJECT].map((root) => {
       const owners = [];
       return textOf(join(root, 'test/release/pinned', name))
         .split('\n')
@@ -68,12 +61,12 @@ console.log(JSON.stringify(seen), document.toString());
 
 test('a program for 1.0.0, and its examples, do the same with both', async () => {
   const outputs = [];
-  for (const root of [OLD, PROJECT]) {
+  for (const root of [oldRoot, PROJECT]) {
     const cwd = scratchDirectory();
     mkdirSync(join(cwd, 'node_modules'));
     symlinkSync(root, join(cwd, 'node_modules/hostwright'));
     writeFileSync(join(cwd, 'program.mjs'), PROGRAM);
-    cpSync(join(OLD, 'docs/examples/demo.js'), join(cwd, 'demo.mjs'));
+    cpSync(join(oldRoot, 'docs/examples/demo.js'), join(cwd, 'demo.mjs'));
     const options = { cwd, env: { HOSTWRIGHT_FILE: scratchFile() } };
     const demo = await must(process.execPath, ['demo.mjs'], options);
     outputs.push([await must(process.execPath, ['program.mjs'], options), demo.match(/^[+-][^+-].*/gm)]);
@@ -84,7 +77,7 @@ test('a program for 1.0.0, and its examples, do the same with both', async () =>
 
 test('each reads the blocks of the other, and undoes its edits', async () => {
   const file = scratchFile();
-  const [old, fresh] = [OLD_COMMAND, COMMAND].map((main) => commandOf(main, { HOSTWRIGHT_FILE: file }));
+  const [old, fresh] = [oldCommand, COMMAND].map((main) => commandOf(main, { HOSTWRIGHT_FILE: file }));
   const versions = [];
   for (const [index, step] of ['add ::2 a b --block x', 'add ::3 c --block y', 'off b', 'rm c', 'on b'].entries()) {
     versions.push(textOf(file));
@@ -99,7 +92,7 @@ test('each reads the blocks of the other, and undoes its edits', async () => {
 
 test.for([true, false])('they share the lock, with atomicWrites %s', async (atomicWrites) => {
   const file = scratchFile();
-  const libraries = [pathToFileURL(join(OLD, 'dist/index.js')).href, LIBRARY];
+  const libraries = [pathToFileURL(join(oldRoot, 'dist/index.js')).href, LIBRARY];
   const writers = Array.from({ length: 6 }, (_, writer) => {
     const code = `const hosts = new Hosts({ atomicWrites: ${atomicWrites} });
       for (let at = 0; at < 25; at++) await hosts.add('10.0.0.${writer}', 'n${writer}-' + at).flush();`;
@@ -112,15 +105,15 @@ test.for([true, false])('they share the lock, with atomicWrites %s', async (atom
 test("a server's configuration, database and client of 1.0.0 work with this server", async (context) => {
   const site = await serverSite();
   const listings = async (server) => {
-    const client = commandOf(OLD_COMMAND, server.env);
+    const client = commandOf(oldCommand, server.env);
     const printed = await Promise.all(
       ['host list', 'host history', 'snapshot list'].map((line) => client(`${line} --json`)),
     );
     return [...printed, textOf(site.path('hosts'))];
   };
-  const old = await site.start({ command: OLD_COMMAND });
+  const old = await site.start({ command: oldCommand });
   context.onTestFinished(() => old.stop('SIGKILL'));
-  const client = commandOf(OLD_COMMAND, old.env);
+  const client = commandOf(oldCommand, old.env);
   await client('host add --ip 10.0.0.1 --hostname a.test');
   await client('snapshot create --name first');
   await client('host add --ip fd00::2 --hostname b.test --comment web');
@@ -130,6 +123,6 @@ test("a server's configuration, database and client of 1.0.0 work with this serv
   const fresh = await site.start();
   context.onTestFinished(() => fresh.stop('SIGKILL'));
   expect(await listings(fresh)).toEqual(before);
-  await commandOf(OLD_COMMAND, fresh.env)('host add --ip 10.0.0.3 --hostname c.test');
+  await commandOf(oldCommand, fresh.env)('host add --ip 10.0.0.3 --hostname c.test');
   expect(textOf(site.path('hosts'))).toMatch(/a\.test\n10\.0\.0\.3 c\.test\nfd00::2 b\.test # web/);
 });
