@@ -1,32 +1,33 @@
 // The files that the benchmark edits. They are generated, so each run gets the same bytes.
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, openSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { addressOf, blockedName } from './entries.js';
+import { scratch } from './measure.js';
 
-export const HEADER = 'bench';
 const START = '127.0.0.1 localhost\n::1 ip6-localhost\n';
-const WORDS = ['ads', 'cdn', 'metrics', 'pixel', 'track', 'stats', 'sync'];
-const ENDINGS = ['com', 'net', 'org', 'info', 'io'];
-
-export function blockedName(n) {
-  const scrambled = (Math.imul(n, 2654435761) >>> 0).toString(36);
-  return `${WORDS[n % WORDS.length]}.${scrambled}-site.${ENDINGS[n % ENDINGS.length]}`;
-}
-
-export function addressOf(n) {
-  return `10.${(n >> 16) & 255}.${(n >> 8) & 255}.${n & 255}`;
-}
-
+const inBlock = (piece) => [`${START}\n# ads\n`, piece, '# end ads\n'];
 const blocked = (n) => `0.0.0.0 ${blockedName(n)}\n`;
+const nineNames = (n) => Array.from({ length: 9 }, (_, at) => blockedName(9 * n + at)).join(' ');
 
 /** For each kind of file: its start, its nth piece, and its end. */
 const KINDS = {
   blocklist: [START, blocked, ''],
-  'blocklist and block': [START, blocked, `\n# ${HEADER}\n10.0.0.1 old.test\n10.0.0.2 other.test\n`],
+  'with a disabled name': [START, blocked, '# 10.0.0.1 off.test\n'],
+  'with a duplicate': [START, blocked, '10.0.0.1 twice.test\n10.0.0.1 twice.test\n'],
+  'another address': [START, (n) => `0.0.0.1 ${blockedName(n)}\n`, ''],
+  block: inBlock(blocked),
+  'disabled block': inBlock((n) => `# ${blocked(n)}`),
+  'outdated block': inBlock((n) => (n % 35 ? blocked(n) : `0.0.0.0 old${n}.test\n`)),
+  'nine names a line': [START, (n) => `0.0.0.0 ${nineNames(n)}\n`, ''],
   'one line': [`${START}0.0.0.0`, (n) => ` ${blockedName(n)}`, '\n'],
-  comments: [START, (n) => `# ${blockedName(n)} was taken off this list\n`, ''],
-  blocks: [START, (n) => `\n# project ${n}\n${addressOf(n)} ${blockedName(n)}\n# end project ${n}\n`, ''],
+  'one line repeated': [START, () => '10.0.0.1 many.test\n', ''],
+  'one name at many addresses': [START, (n) => `${addressOf(n)} many.test\n`, ''],
 };
 
-export function writeSample(path, kind, size) {
+/** The path of a file of `size` pieces, which is written when it is first asked for. */
+export function sample(kind, size) {
+  const path = join(scratch, `${kind}-${size}.hosts`);
+  if (existsSync(path)) return path;
   const [start, piece, end] = KINDS[kind];
   const descriptor = openSync(path, 'w');
   writeSync(descriptor, start);
@@ -35,4 +36,5 @@ export function writeSample(path, kind, size) {
   }
   writeSync(descriptor, end);
   closeSync(descriptor);
+  return path;
 }

@@ -1,29 +1,25 @@
-// npm run bench [-- SECTION…] prints Markdown tables, and exits 1 if a target is missed.
+// Prints Markdown tables, and exits 1 if a budget is missed. `npm run bench -- --help` lists the options.
 import os from 'node:os';
 import { commands } from './commands.js';
-import { fleet } from './fleet.js';
-import { kube } from './kube.js';
-import { batches, edits, growth, startup } from './library.js';
-import { lists } from './lists.js';
-import { operator } from './operator.js';
-import { missed } from './report.js';
+import { growth } from './growth.js';
+import { options } from './options.js';
+import { peers } from './peers.js';
+import { outcome } from './report.js';
 import { server } from './server.js';
-import { ui } from './ui.js';
-import { writers } from './writers.js';
 
-const SECTIONS = { writers, edits, batches, growth, startup, commands, lists, ui, server, fleet, kube, operator };
-
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
-if (!chosen.every((name) => name in SECTIONS)) {
-  console.error(`The sections are: ${Object.keys(SECTIONS).join(', ')}.`);
-  process.exit(2);
-}
+const SECTIONS = { commands, server, peers, growth };
 
 console.log(
   `Node ${process.version}, ${os.type()} ${os.arch()}, ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}`,
 );
-for (const name of chosen) await SECTIONS[name]();
-console.log(
-  missed.length === 0 ? '\nEvery target is met.' : `\nMissed:\n${missed.map((line) => `- ${line}`).join('\n')}`,
-);
-process.exitCode = missed.length === 0 ? 0 : 1;
+for (const name of options.sections) await SECTIONS[name]();
+
+if (outcome.rows === 0) {
+  console.error('No row matches --only.');
+  process.exitCode = 2;
+} else if (outcome.missed.length > 0) {
+  console.log(`\nMissed:\n\n${outcome.missed.map((line) => `- ${line}`).join('\n')}`);
+  process.exitCode = 1;
+} else {
+  console.log('\nEvery budget is met.');
+}

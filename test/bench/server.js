@@ -1,110 +1,90 @@
-// The server on SQLite, through real TLS on loopback.
-import { copyFileSync, readFileSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+// The time of one call to each build's server, on SQLite and through TLS on loopback. This build's client makes the
+// calls to both, so that only the servers differ.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { lock } from 'proper-lockfile';
-import writeFileAtomic from 'write-file-atomic';
-import { addressOf } from './files.js';
-import { median, ROUNDS } from './measure.js';
-import { count, judged, mb, ms, table } from './report.js';
-import { call, importEntries, startEcho, startServer, timed } from './rig.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { HostsClient } from 'hostwright/client';
+import { baselineBuild, thisBuild } from './builds.js';
+import { addressOf, blockedName } from './entries.js';
+import { env, median, scratch } from './measure.js';
+import { options } from './options.js';
+import { atMost, count, factor, ms, Table } from './report.js';
 
-const SECONDS = 5;
+const ENTRIES = 10_000;
+const [WARM_UP_ROUNDS, ROUNDS] = [5, 15];
 
-async function filled(size) {
-  const server = await startServer();
-  const client = server.client();
-  const imported = await importEntries(client, size);
-  const ids = (await client.listHosts({ limit: 200, offset: size >> 1 }).toArray()).map(({ entry }) => entry.id);
-  return {
-    server,
-    imported,
-    get: (n) => call(client, 'getHost', { id: ids[n % ids.length] }),
+/** Starts a server with `ENTRIES` entries, and adds what stops it to `cleanups`. */
+async function filledServer({ name, main, variables }, cleanups) {
+  const directory = mkdtempSync(join(scratch, 'server-'));
+  const [log, hosts, ca, cert, key] = ['log', 'hosts', 'ca.crt', 'client.crt', 'client.key'].map((file) =>
+    join(directory, file),
+  );
+  const args = [main, 'serve', '--file', hosts, '--state-dir', directory, '--listen', '127.0.0.1:0'];
+  const stdio = ['ignore', 'ignore', openSync(log, 'w')];
+  const child = spawn(process.execPath, args, { env: { ...env, ...variables }, stdio });
+  const exited = once(child, 'exit');
+  cleanups.push(() => child.kill() && exited);
+
+  let address;
+  for (const deadline = Date.now() + 30_000; !address; await sleep(10)) {
+    const logged = readFileSync(log, 'utf8');
+    if (child.exitCode !== null || Date.now() > deadline) throw new Error(`${name} did not start: ${logged}`);
+    address = /listening.*?address"?[=:]"?([\d.]+:\d+)/.exec(logged)?.[1];
+  }
+  const client = new HostsClient({ server: address, ca, cert, key });
+  cleanups.push(() => client.close());
+  const list = Array.from({ length: ENTRIES }, (_, n) => `${addressOf(n)} ${blockedName(n)}\n`).join('');
+  const { created } = await client.importHosts(list);
+  if (created !== ENTRIES) throw new Error(`${name} imported ${created} of ${ENTRIES} entries`);
+  return { name, client, hosts, entries: await client.listHosts({ limit: 200, offset: ENTRIES >> 1 }) };
+}
+
+const CALLS = {
+  AddHost: {
+    perRound: 6,
     // The new lines land all over the file.
-    add: (n) => call(client, 'addHost', { ipAddress: addressOf((n * 7919) % size), hostname: `n${n}.test` }),
-  };
-}
+    call: ({ client }, n) => client.addHost({ ip: addressOf((n * 7919) % ENTRIES), hostname: `new${n}.test` }),
+    isDone: ({ hosts }, n) => readFileSync(hosts, 'latin1').includes(`new${n}.test`),
+  },
+  GetHost: {
+    perRound: 100,
+    call: ({ client, entries }, n) => client.getHost(entries[n % entries.length].id),
+    isDone: ({ entries }, n, answer) => answer.hostname === entries[n % entries.length].hostname,
+  },
+};
 
-/** The median of each work, without the first third. They take turns, so that a slow spell hits all of them. */
-async function inTurns(works, turns, perTurn) {
-  const times = works.map(() => []);
-  for (let turn = 0; turn < turns; turn++) {
-    for (const [index, work] of works.entries()) {
-      for (let n = turn * perTurn; n < (turn + 1) * perTurn; n++) times[index].push((await timed(() => work(n))).ms);
+async function medianTimes(servers, { perRound, call, isDone }) {
+  const times = servers.map(() => []);
+  for (let round = 0; round < WARM_UP_ROUNDS + (options.rounds ?? ROUNDS); round++) {
+    for (const [index, server] of servers.entries()) {
+      for (let n = round * perRound; n < (round + 1) * perRound; n++) {
+        const started = performance.now();
+        const answer = await call(server, n);
+        if (round >= WARM_UP_ROUNDS) times[index].push(performance.now() - started);
+        if (!isDone(server, n, answer)) throw new Error(`${server.name}: the call did not do its work`);
+      }
     }
   }
-  return times.map((all) => ({ ms: median(all.slice(all.length / 3)) }));
+  return times.map((all) => ({ ms: median(all) }));
 }
 
-function floorFor({ directory }) {
-  const file = join(directory, 'floor');
-  copyFileSync(join(directory, 'hosts'), file);
-  return async () => {
-    const unlock = await lock(file);
-    await writeFileAtomic(file, await readFile(file));
-    await unlock();
-  };
-}
-
-async function restarts(servers) {
-  const runs = servers.map(() => []);
-  for (let round = 0; round < 4 * ROUNDS + 1; round++) {
-    for (const [index, { directory }] of servers.entries()) {
-      const started = performance.now();
-      const server = await startServer(directory);
-      runs[index].push({ ms: performance.now() - started, peak: server.peak() });
-      await server.stop();
-    }
+async function compare(builds, calls) {
+  const cleanups = [];
+  try {
+    const servers = [];
+    for (const build of builds) servers.push(await filledServer(build, cleanups));
+    const [then, now] = await medianTimes(servers, calls);
+    const ratio = now.ms / then.ms;
+    return { cells: [ms(then), ms(now), factor(ratio)], budgets: [atMost(2, ratio)] };
+  } finally {
+    for (const cleanup of cleanups.reverse()) await cleanup();
   }
-  return runs.map((all) => ({ ms: median(all.map(({ ms }) => ms)), peak: median(all.map(({ peak }) => peak)) }));
-}
-
-async function addsPerSecond(clientCount) {
-  const server = await startServer();
-  const clients = Array.from({ length: clientCount }, server.client);
-  await importEntries(clients[0], 10_000);
-  await Promise.all(clients.map((client) => call(client, 'liveness', {})));
-  let [sent, done] = [0, 0];
-  const until = Date.now() + 1000 * SECONDS;
-  const keepAdding = async (client) => {
-    for (; Date.now() < until; done++)
-      await call(client, 'addHost', { ipAddress: '192.168.0.1', hostname: `n${sent++}.test` });
-  };
-  const run = await timed(() => Promise.all(clients.map(keepAdding)));
-  const written = readFileSync(join(server.directory, 'hosts'), 'utf8').match(/ n\d+\.test$/gm).length;
-  if (written !== done) throw new Error(`${done} adds were acknowledged, and the file has ${written}.`);
-  await server.stop();
-  return (1000 * done) / run.ms;
 }
 
 export async function server() {
-  const row = table('The server', ['Work', 'From', 'To', 'Ratio']);
-  const [one, many] = [await addsPerSecond(1), await addsPerSecond(32)];
-  row(
-    'Adds at 10,000 entries, 1 client to 32',
-    `${count(one)}/s`,
-    `${count(many)}/s`,
-    judged('32 clients', many / one, { atLeast: 8 }),
-  );
-
-  const compare = (label, from, to, atMost) => row(label, ms(from), ms(to), judged(label, to.ms / from.ms, { atMost }));
-  const [tiny, small, large] = [await filled(100), await filled(10_000), await filled(100_000)];
-  compare('Import, 10,000 entries to 100,000', small.imported, large.imported, 15);
-
-  const echo = await startEcho(small.server);
-  const bare = () => echo.call({ id: '0'.repeat(26) });
-  const [echoed, ...reads] = await inTurns([bare, tiny.get, small.get, large.get], 30, 200);
-  echo.stop();
-  compare('A bare echo to GetHost at 10,000 entries', echoed, reads[1], 1.5);
-  compare('GetHost, 100 entries to 100,000', reads[0], reads[2], 2);
-
-  const [floor, ...adds] = await inTurns([floorFor(large.server), tiny.add, small.add, large.add], 15, 6);
-  compare('One add, 100 entries to 10,000', adds[0], adds[1], 1.3);
-  compare('The floor to one add, at 100,000 entries', floor, adds[2], 2);
-
-  for (const { server } of [tiny, small, large]) await server.stop();
-  const [short, long] = await restarts([small.server, large.server]);
-  compare('Start-up, 10,000 events to 100,000', short, long, 2);
-  const label = 'Peak memory of start-up, 10,000 events to 100,000';
-  row(label, mb(short.peak), mb(long.peak), judged(label, long.peak / short.peak, { atMost: 10 }));
+  const builds = [await baselineBuild(), thisBuild()];
+  const table = new Table(`The server at ${count(ENTRIES)} entries`, ['1.1.0', 'This build', 'Ratio']);
+  for (const [label, calls] of Object.entries(CALLS)) await table.measure(label, () => compare(builds, calls));
 }
