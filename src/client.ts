@@ -31,7 +31,7 @@ import type {
 } from './api/types.ts';
 import { watchHosts } from './api/watch.ts';
 import { stateDirectory } from './disk/backups/state-directory.ts';
-import { checkOptions, STRING } from './document/edit/options.ts';
+import { checkOptions, STRING } from './document/options.ts';
 import { invalid } from './errors.ts';
 
 export type { Health, Readiness } from './api/health.ts';

@@ -1,7 +1,7 @@
 import { NAMING_RULES, type NamingOptions, toNaming } from './docker/options.ts';
 import type { DockerBlock } from './docker/plan.ts';
 import { DockerSource } from './docker/source.ts';
-import { checkOptions } from './document/edit/options.ts';
+import { checkOptions } from './document/options.ts';
 import { fileOptions, SYNC_RULES, Target } from './sync/target.ts';
 import type { SyncEvents, SyncOptions, SyncResult, SyncWatcher } from './sync/types.ts';
 import { startWatcher } from './sync/watcher.ts';

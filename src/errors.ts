@@ -1,4 +1,4 @@
-import type { Operation } from './document/edit/operation.ts';
+import type { Operation } from './document/operation.ts';
 
 /** Why something failed: one of our own codes, a gRPC status, or the system's code (`ENOENT`, `EACCES`, `ENOSPC`, …). */
 export type HostsErrorCode =

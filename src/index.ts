@@ -1,10 +1,11 @@
 // The public API of `hostwright`.
 export type { Backup } from './disk/backups/backups.ts';
 export type { LayoutOptions } from './document/blocks/layout.ts';
+export type { Change, Changes, ChangeType } from './document/changes/changes.ts';
 export type { Problem, ProblemCode } from './document/check/problem.ts';
-export type { Change, Changes, ChangeType } from './document/edit/changes.ts';
 export type {
   AddOptions,
+  ApplyListOptions,
   EnableOptions,
   EntryChanges,
   FormatOptions,
@@ -22,14 +23,14 @@ export type {
   UndoOptions,
   Warning,
   WarningCode,
-} from './document/edit/operation.ts';
-export type { Block, Entry } from './document/search/entries.ts';
+} from './document/operation.ts';
+export type { Block, Entry } from './document/query/entries.ts';
 export type { Family } from './document/syntax/address.ts';
 export { HostsError, type HostsErrorCode } from './errors.ts';
 export { HostsDocument, type Outcome } from './hosts/document.ts';
 export { Hosts, Hosts as default } from './hosts/hosts.ts';
 export { type Lease, type LeaseOptions, temporaryHosts } from './hosts/lease.ts';
-export type { Preview, UpdateResult } from './hosts/result.ts';
+export type { Preview, PreviewInPieces, UpdateResult } from './hosts/result.ts';
 export type { HostsEvents } from './hosts/runner.ts';
 export type { BackupOptions, HostsOptions } from './hosts/settings.ts';
 export { type AddressClass, classifyAddress, hostnameFor } from './lookup/addresses.ts';

@@ -1,4 +1,4 @@
-import { checkOptions } from './document/edit/options.ts';
+import { checkOptions } from './document/options.ts';
 import { CLUSTER_RULES, type ClusterOptions } from './kube/options.ts';
 import type { KubeBlock } from './kube/plan.ts';
 import { openCluster } from './kube/source.ts';

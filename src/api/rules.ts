@@ -1,5 +1,5 @@
 // The shapes of the client's arguments. Whether an address or a name is valid is for the server to say.
-import { BOOLEAN, type Rule, STRING } from '../document/edit/options.ts';
+import { BOOLEAN, type Rule, STRING } from '../document/options.ts';
 import { invalid, quote } from '../errors.ts';
 
 const INT32_MAX = 2 ** 31 - 1;

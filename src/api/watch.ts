@@ -1,5 +1,5 @@
 import type { MessageInitShape } from '@bufbuild/protobuf';
-import { checkOptions } from '../document/edit/options.ts';
+import { checkOptions } from '../document/options.ts';
 import { HostsError, invalid, quote } from '../errors.ts';
 import type { Connection } from './connection.ts';
 import { dateOf, entryIn } from './convert.ts';

@@ -1,5 +1,5 @@
 // What an update did, in words.
-import type { Change, Changes, ChangeType } from '../document/edit/changes.ts';
+import type { Change, Changes, ChangeType } from '../document/changes/changes.ts';
 import { quote } from '../errors.ts';
 
 const WORDS: Record<ChangeType, (names: string, change: Change) => string> = {

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import type { Family } from '../document/syntax/address.ts';
 import { attempt, invalid } from '../errors.ts';
 import { openElevatedSession } from '../hosts/elevated-session.ts';
@@ -29,6 +29,7 @@ export interface WriteFlags extends ReadFlags {
   force?: boolean;
   inPlace?: boolean;
   overrideReadOnly?: boolean;
+  namesPerLine?: number;
 }
 
 /** Each flag's usage and description, by the key that commander gives its value. */
@@ -118,6 +119,12 @@ export function creating(command: Command): Command {
 /** The parser of a flag that may be repeated. */
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
+}
+
+/** The parser of a flag that takes a count. */
+export function wholeNumber(value: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(value)) throw new InvalidArgumentError('Expected a whole number from 1.');
+  return Number(value);
 }
 
 export function formatIn({ format, json }: { format?: string; json?: boolean }): string | undefined {

@@ -2,13 +2,12 @@
 import fs from 'node:fs';
 import { type Command, Option } from 'commander';
 import { explain } from '../disk/explain.ts';
-import { Writer } from '../document/list/text.ts';
-import { NameSet } from '../document/search/name-set.ts';
 import { checkAddress } from '../document/syntax/address.ts';
-import { release } from '../document/syntax/release.ts';
+import { Writer } from '../document/syntax/writer.ts';
 import { isUrl, shownUrl } from '../download/url.ts';
 import { HostsError, invalid } from '../errors.ts';
-import type { ListOptions, ReadList } from '../formats/list.ts';
+import { NameSet } from '../formats/list/name-set.ts';
+import type { ListOptions, ReadList } from '../formats/list/read.ts';
 import { formatByName } from '../formats/names.ts';
 import { FORMATS, type Format } from '../formats/row.ts';
 import { collect } from './flags.ts';
@@ -66,7 +65,7 @@ export async function readInput(
     `${labelOf(input)} is larger than ${maxMiB} MiB. Split it into parts.`,
   );
   if (input === '-' && process.stdin.isTTY) stopProgress();
-  const gathered = new Writer(0);
+  const gathered = new Writer();
   try {
     const stats = input === '-' ? undefined : fs.statSync(input);
     if (stats?.isDirectory())
@@ -96,24 +95,18 @@ async function fetchInput(url: string, maxMiB: number, timeout: number | undefin
   });
 }
 
-export async function readInputList(
-  input: string,
-  flags: InputFlags,
-  options: Pick<ListOptions, 'mayBeBlank' | 'mayImplyTwins'>,
-): Promise<ReadList> {
+export async function readInputList(input: string, flags: InputFlags, mayBeBlank = false): Promise<ReadList> {
   const { format, column: columns, ip, dual } = flags;
   if (ip !== undefined) checkAddress(ip);
   if (input === '-' && flags.except?.includes('-')) throw invalid('Only one of the input and --except can be -.');
-  const { addNames } = await import('../formats/list.ts');
+  const { addNames } = await import('../formats/list/read.ts');
   const except = new NameSet();
   for (const allowlist of flags.except ?? []) {
     // Any address will do, since only the names count. A file may be empty for now, but an empty download has failed.
     const list = await readChecked(allowlist, flags, { ip: '192.0.2.0', mayBeBlank: !isUrl(allowlist) });
     addNames(except, list);
-    release(list.text);
   }
-  const list = await readChecked(input, flags, { format, columns, ip, dual, except, ...options });
-  except.release();
+  const list = await readChecked(input, flags, { format, columns, ip, dual, except, mayBeBlank });
   const { notes } = list;
   if (flags.except) notes.push(`--except left out ${plural(list.excepted, 'name')}.`);
   if (!flags.quiet) for (const text of notes) note(text);
@@ -122,11 +115,12 @@ export async function readInputList(
 
 async function readChecked(input: string, flags: InputFlags, options: ListOptions): Promise<ReadList> {
   const label = labelOf(input);
-  const [bytes, { readList }] = await Promise.all([readInput(input, MAX_MIB, flags), import('../formats/list.ts')]);
+  const [bytes, { readList }] = await Promise.all([
+    readInput(input, MAX_MIB, flags),
+    import('../formats/list/read.ts'),
+  ]);
   await showProgress('Reading the input', bytes.length);
-  const list = naming(label, () =>
-    readList(bytes, { ...options, releases: true, format: options.format ?? formatByName(input) }),
-  );
+  const list = naming(label, () => readList(bytes, { ...options, format: options.format ?? formatByName(input) }));
   const { bad, badCount } = list;
   if (badCount === 0) return list;
 

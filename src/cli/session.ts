@@ -1,9 +1,11 @@
 // From flags to a `Hosts`, and from its queue to the screen.
-import { type Entry, listEntries } from '../document/search/entries.ts';
+import { type Entry, entriesNamed } from '../document/query/entries.ts';
+import { entriesInPieces } from '../document/query/results.ts';
+import { Table } from '../document/table/table.ts';
 import { invalid } from '../errors.ts';
-import { Hosts, previewLazily } from '../hosts/hosts.ts';
+import { Hosts } from '../hosts/hosts.ts';
 import { type Contents, readContents } from '../hosts/read.ts';
-import type { LazyPreview, UpdateResult } from '../hosts/result.ts';
+import type { PreviewInPieces, UpdateResult } from '../hosts/result.ts';
 import { type HostsOptions, toSettings } from '../hosts/settings.ts';
 import { afterWrite } from './after-write.ts';
 import { hostsFileOf, type ReadFlags, type WriteFlags } from './flags.ts';
@@ -26,7 +28,7 @@ export function optionsOf(flags: WriteFlags): HostsOptions {
     hostsFile: hostsFileOf(flags),
     header: flags.block,
     footer: flags.block !== undefined,
-    namesPerLine: process.env.HOSTESS_FMT === 'windows' ? 1 : undefined,
+    namesPerLine: flags.namesPerLine ?? (process.env.HOSTESS_FMT === 'windows' ? 1 : undefined),
     create: flags.create,
     backup: flags.backup !== false,
     synced: flags.synced,
@@ -46,11 +48,16 @@ export function readFile(flags: ReadFlags): Promise<Contents> {
   return readContents(toSettings(optionsOf(flags)));
 }
 
-/** The entries of the file, or of `--block`: all, or those with a name. */
-export async function readEntries(flags: ReadFlags, name?: string): Promise<Entry[]> {
+/** Reads the file once. The function gives the entries of the file, or of `--block`: all, or those with a name. */
+export async function readEntries(flags: ReadFlags): Promise<(name?: string) => Entry[]> {
   const { source, outline } = await readFile(flags);
-  const entries = listEntries(source, outline, name);
-  return flags.block === undefined ? entries : entries.filter(({ block }) => block === flags.block?.trim());
+  const table = new Table(source);
+  const title = flags.block?.trim();
+  return (name) => {
+    const entries =
+      name === undefined ? [...entriesInPieces(source, outline)].flat() : entriesNamed(table, outline, name);
+    return title === undefined ? entries : entries.filter(({ block }) => block === title);
+  };
 }
 
 /** Queues a command's operations, all or none, and writes them or shows their diff. */
@@ -68,10 +75,10 @@ export async function commit(
     throw error;
   }
   if (!flags.dryRun) return announce(flags, await hosts.flush(), summarize);
-  return showPreview(flags, await previewLazily(hosts));
+  return showPreview(flags, await hosts.previewInPieces());
 }
 
-export async function showPreview(flags: WriteFlags, { diff, ...result }: LazyPreview): Promise<UpdateResult> {
+export async function showPreview(flags: WriteFlags, { diff, ...result }: PreviewInPieces): Promise<UpdateResult> {
   await printPieces(flags.json ? jsonWithText(result, 'diff', diff) : shownDiff(diff));
   if (!flags.json) printResult(flags, result, () => undefined);
   return result;

@@ -1,14 +1,14 @@
 // What the words of `rm`, `on`, `off` and `toggle` are about, and why the file had nothing for some of them.
 
-import type { Operation, SkipReason } from '../document/edit/operation.ts';
-import type { Block } from '../document/search/entries.ts';
+import type { Operation, SkipReason } from '../document/operation.ts';
+import { type Block, entriesNamed, listBlocks } from '../document/query/entries.ts';
 import { addressKey, checkAddress } from '../document/syntax/address.ts';
-import { Source } from '../document/syntax/source.ts';
+import { Table } from '../document/table/table.ts';
 import { quote } from '../errors.ts';
 import type { UpdateResult } from '../hosts/result.ts';
 import type { ReadFlags } from './flags.ts';
 import { warn } from './output.ts';
-import { openHosts } from './session.ts';
+import { readEntries, readFile } from './session.ts';
 import { containing, looksLikeAddress } from './words.ts';
 
 /** What one operation is about. With neither a name nor a pattern, it is every name. */
@@ -43,10 +43,8 @@ export async function subjectsOf(given: readonly string[], flags: ReadFlags & { 
 async function arePairs(ip: string, names: readonly string[], flags: ReadFlags): Promise<boolean> {
   const address = addressKey(checkAddress(ip));
   // If only root may read the file, take the meaning that touches less.
-  const document = await openHosts(flags)
-    .read()
-    .catch(() => undefined);
-  const entries = names.flatMap((name) => document?.entries(name) ?? []);
+  const entriesOf = await readEntries({ ...flags, block: undefined }).catch(() => undefined);
+  const entries = names.flatMap((name) => entriesOf?.(name) ?? []);
   const inReach = entries.filter(({ block }) => flags.block === undefined || block === flags.block.trim());
   return inReach.length === 0 || entries.some((entry) => addressKey(entry.ip) === address);
 }
@@ -86,19 +84,21 @@ export function missesIn({ skipped }: UpdateResult, subjects: readonly Subject[]
 export async function explainMisses(misses: readonly Miss[], flags: ReadFlags): Promise<string[]> {
   if (misses.length === 0) return [];
   const { whyMissing } = await import('../document/check/miss.ts');
-  const document = await openHosts({ file: flags.file })
-    .read()
-    .catch(() => undefined);
-  const source = document && new Source(Buffer.from(document.toBytes()));
+  const file = await readFile({ file: flags.file }).catch(() => undefined);
+  const table = file && new Table(file.source);
   const why = ({ name, ip, block }: Subject): string | undefined => {
-    if (name === undefined) return ip === undefined ? whyNoBlock(document?.blocks() ?? [], block) : undefined;
+    if (name === undefined)
+      return ip === undefined ? whyNoBlock(file ? listBlocks(file.source, file.outline) : [], block) : undefined;
     const text = name.split(/[*?]/).reduce((longest, part) => (part.length > longest.length ? part : longest));
     if (text !== name || name.startsWith('.')) {
       return `A name is compared whole. With --match, rm, on and off take every name that holds ${text || 'a text'}`;
     }
-    const addresses = new Set(document?.entries(name).map((entry) => entry.ip + (entry.enabled ? '' : ' (off)')));
+    if (!table) return undefined;
+    const addresses = new Set(
+      entriesNamed(table, file.outline, name).map((entry) => entry.ip + (entry.enabled ? '' : ' (off)')),
+    );
     if (addresses.size > 0) return `It is at ${[...addresses].slice(0, 10).join(', ')}.`;
-    return source && whyMissing(source, name);
+    return whyMissing(file.source, name);
   };
   return misses.map(({ subject, reason }, at) => {
     if (reason === 'outside-block') return `Found ${subject.label} only outside block ${subject.block ?? flags.block}.`;

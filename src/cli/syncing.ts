@@ -1,5 +1,5 @@
 // What `docker` and `kube` have in common: a sync once, as a dry run, or until a signal comes.
-import type { Warning } from '../document/edit/operation.ts';
+import type { Warning } from '../document/operation.ts';
 import { invalid } from '../errors.ts';
 import type { Block, Desired, Source } from '../sync/source.ts';
 import { Target } from '../sync/target.ts';

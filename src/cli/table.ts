@@ -44,15 +44,16 @@ export class Table {
     let line = '';
     let padding = 0;
     for (let index = 0; index < widths.length; index++) {
-      const [width, cell] = [widths[index] as number, row[index] ?? ''];
+      const width = widths[index] as number;
+      const cell = row[index] ?? '';
       if (width === 0) continue;
       if (cell !== '') {
-        line += ' '.repeat(padding) + cell;
+        line += ' '.repeat(padding) + harmless(cell);
         padding = 0;
       }
       padding += Math.max(0, width - cell.length) + 2;
     }
-    return harmless(line).trimEnd();
+    return line;
   }
 }
 

@@ -1,7 +1,7 @@
 // What the words on a command line mean.
 
-import { literal } from '../document/search/finder.ts';
 import { addressKey, familyOf, isLoopback } from '../document/syntax/address.ts';
+import { literal } from '../document/syntax/search.ts';
 import { invalid } from '../errors.ts';
 
 /** Also true of a mistyped address, so that it is refused as one and not taken for a name. */

@@ -1,4 +1,4 @@
-import { BOOLEAN, type Rule } from '../document/edit/options.ts';
+import { BOOLEAN, type Rule } from '../document/options.ts';
 import { checkAddress } from '../document/syntax/address.ts';
 import { invalid, quote } from '../errors.ts';
 import { allowedDomains, checkDomain, DOMAINS, TEXT } from '../sync/trust.ts';

@@ -1,5 +1,5 @@
 // Containers in, blocks out. The same containers in any order give the same blocks.
-import type { Warning } from '../document/edit/operation.ts';
+import type { Warning } from '../document/operation.ts';
 import type { Desired } from '../sync/source.ts';
 import { addressesOf, networkHolder } from './addresses.ts';
 import { type Container, type Inspected, isProjectName, isServing, toContainer } from './container.ts';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Warning } from '../document/edit/operation.ts';
+import type { Warning } from '../document/operation.ts';
 import { notFound } from '../sync/not-found.ts';
 import type { Source } from '../sync/source.ts';
 import { entriesOfBlocks } from '../sync/target.ts';

@@ -1,16 +1,15 @@
 // Sets the file's answer for a name beside the system's.
 import os from 'node:os';
-import type { Reader } from '../document/search/reader.ts';
 import { addressKey, isLoopback } from '../document/syntax/address.ts';
-import { parseLine } from '../document/syntax/grammar.ts';
 import { isValidName, nameKey } from '../document/syntax/name.ts';
-import { type Verdict, verdictsFor } from '../lookup/verdicts.ts';
+import type { Table } from '../document/table/table.ts';
+import { type ResolvedEntry, resolveWord } from '../lookup/resolution.ts';
 import { askSystem, type SystemAnswer } from '../platform/resolver.ts';
 
 export interface Comparison {
   name: string;
   /** The lines that hold the name. */
-  lines: Verdict[];
+  lines: ResolvedEntry[];
   /** The addresses that win in the file, at most one of each family. */
   file: string[];
   system: SystemAnswer;
@@ -27,7 +26,7 @@ function keyOf(ip: string): string {
   return addressKey(ip.replace(/%.*/, '')) ?? ip;
 }
 
-export function agrees(name: string, lines: readonly Verdict[], { addresses }: SystemAnswer): boolean {
+export function agrees(name: string, lines: readonly ResolvedEntry[], { addresses }: SystemAnswer): boolean {
   const live = lines.filter(({ enabled }) => enabled);
   const known = new Set(live.map(({ ip }) => keyOf(ip)));
   // Windows reports a blocked name as unknown, which is what its line is for.
@@ -40,22 +39,22 @@ export function agrees(name: string, lines: readonly Verdict[], { addresses }: S
   return hasWinner && given.every((key) => known.has(key));
 }
 
-export async function compare(reader: Reader | undefined, names: readonly string[]): Promise<Comparison[]> {
+export async function compare(table: Table | undefined, names: readonly string[]): Promise<Comparison[]> {
   return [...(await askSystem(names))].map(([name, system]) => {
-    const lines = reader ? verdictsFor(reader, name) : [];
+    const lines = table ? resolveWord(table, name) : [];
     const file = lines.filter(({ state }) => state === 'wins').map(({ ip }) => ip);
     return { name, lines, file, system, agrees: agrees(name, lines, system) };
   });
 }
 
 /** The first and the last names of the file, where people put their own. */
-export function sampleNames({ source }: Reader): string[] {
+export function sampleNames({ source }: Table): string[] {
   // The system may answer for the machine's own name by itself.
   const own = nameKey(os.hostname());
   const namesAt = (start: number): string[] => {
-    const line = parseLine(source.raw(start, source.lineEnd(start)));
-    if (!line?.enabled || line.ip.includes('%')) return [];
-    return line.names.filter((name) => isValidName(name) && nameKey(name) !== own);
+    const line = source.cursorAt(start);
+    if (!line.enabled || line.ip.includes('%')) return [];
+    return line.names().filter((name) => isValidName(name) && nameKey(name) !== own);
   };
   let first: string[] = [];
   for (let at = source.start; at < source.end && first.length < SAMPLE_EACH_END; at = source.lineEnd(at)) {

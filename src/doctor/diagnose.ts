@@ -26,8 +26,8 @@ export async function diagnose(path: string, name: string | undefined): Promise<
   const opened = await openFile(path);
   const file = 'code' in opened ? undefined : opened;
   const isSystems = isSameFile(path, platform().hostsFile());
-  const sample = (): string[] => (file && isSystems ? sampleNames(file.reader) : []);
-  const names = await compare(file?.reader, name === undefined ? sample() : [name]);
+  const sample = (): string[] => (file && isSystems ? sampleNames(file.table) : []);
+  const names = await compare(file?.table, name === undefined ? sample() : [name]);
   const asked = name === undefined ? undefined : names[0];
   const mapped = names.filter((one) => one.file.length > 0).map((one) => one.name);
 
@@ -66,7 +66,7 @@ function entryFindings(file: HostsFile, asked: Comparison): Finding[] {
 
 /** For a file that this system's resolver does not read. */
 function strayFindings(file: HostsFile, asked: Comparison | undefined): Finding[] {
-  const skips = asked ? skipFindings(file, asked.name, asked.lines, false) : [];
+  const skips = asked ? skipFindings(file, asked.name, false) : [];
   const windows = windowsFile();
   if (windows !== undefined && isSameFile(file.path, windows)) return skips;
   return [otherFileFinding(file.path, asked?.file.length && !asked.agrees ? asked : undefined), ...skips];
@@ -82,7 +82,7 @@ async function resolverFindings(
   const stale = await staleInNscd(names);
   const failing = names.filter((one) => one.file.length > 0 && !one.agrees && !stale.includes(one));
   const skips = (asked ? [asked] : failing).flatMap((one) => {
-    const found = skipFindings(file, one.name, one.lines, failing.includes(one));
+    const found = skipFindings(file, one.name, failing.includes(one));
     return found.map((finding) => ({ one, finding }));
   });
   const spoilt = known.some(({ code }) => code === 'utf-16' || code === 'cr-line-ends');

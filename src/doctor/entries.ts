@@ -1,90 +1,88 @@
 // What the file says about one name, and what is wrong with that.
 import { whyMissing } from '../document/check/miss.ts';
-import { outranks, whySkipped } from '../document/edit/wishes.ts';
-import type { Block } from '../document/search/entries.ts';
+import { whyUnread } from '../document/check/unread.ts';
+import type { Block } from '../document/query/entries.ts';
+import { competesWith, resolveKeys, resolveName } from '../document/query/resolve.ts';
 import { checkedKey } from '../document/syntax/address.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
-import { isValidName, keysFor, nameFault, nameKey } from '../document/syntax/name.ts';
+import { isValidName, nameFault, nameKey } from '../document/syntax/name.ts';
 import { quote } from '../errors.ts';
-import type { Verdict } from '../lookup/verdicts.ts';
+import type { ResolvedEntry } from '../lookup/resolution.ts';
 import { resolverKind } from '../platform/resolver.ts';
 import type { HostsFile } from './file.ts';
 import { type Finding, note, problem, problemIf } from './finding.ts';
 
 const MOST_LOSERS = 5;
 
-function blockOf({ blocks }: HostsFile, { line }: Verdict): Block | undefined {
+function blockOf({ blocks }: HostsFile, { line }: ResolvedEntry): Block | undefined {
   return blocks.find(({ firstLine, lastLine }) => line >= firstLine && line <= lastLine);
 }
 
-function placeOf(file: HostsFile, verdict: Verdict): string {
-  const block = blockOf(file, verdict);
-  return block ? `${verdict.line}, in block ${quote(block.title)},` : String(verdict.line);
+function placeOf(file: HostsFile, entry: ResolvedEntry): string {
+  const block = blockOf(file, entry);
+  return block ? `${entry.line}, in block ${quote(block.title)},` : String(entry.line);
 }
 
 /** Why no line answers for the name. `elsewhere` is what the system gives all the same. */
-export function missFinding(file: HostsFile, name: string, verdicts: Verdict[], elsewhere: string[]): Finding {
+export function missFinding(file: HostsFile, name: string, entries: ResolvedEntry[], elsewhere: string[]): Finding {
   const rest = elsewhere.length > 0 ? ` The system gets ${elsewhere.join(', ')} from another source.` : '';
-  const [off] = verdicts;
+  const [off] = entries;
   if (off) {
     const message = `Line ${placeOf(file, off)} has ${name}, but it is commented out.${rest}`;
     return problem('disabled', message, `Run "hostwright on ${name}".`, off.line);
   }
-  const why = whyMissing(file.reader.source, name) ?? wildcardFor(file, name);
+  const why = whyMissing(file.table.source, name) ?? wildcardFor(file, name);
   const fix = isValidName(name) ? `run "hostwright add ADDRESS ${name}".` : 'give the host name alone.';
   const message = `No line of the file points ${name} at an address.${why ? ` ${why}` : ''}${rest}`;
   return problem('not-in-file', message, `${why ? 'Mend that, or' : 'Check the spelling, or'} ${fix}`);
 }
 
-function wildcardFor({ reader }: HostsFile, name: string): string | undefined {
+function wildcardFor({ table }: HostsFile, name: string): string | undefined {
   const patterns = [...name.matchAll(/\./g)].map(({ index }) => `*${name.slice(index)}`);
-  const line = reader.withAnyOf(patterns.map(nameKey)).find(({ enabled }) => enabled);
-  return line && `Line ${reader.lineNumber(line.start)} has a wildcard for it, but hosts files have none.`;
+  const line = resolveKeys(table, patterns.map(nameKey)).find(({ status }) => status !== 'off');
+  return line && `Line ${table.lineNumberOf(line.row)} has a wildcard for it, but hosts files have none.`;
 }
 
 /** Lines that give the name different addresses. */
-export function rivalFindings(file: HostsFile, name: string, verdicts: Verdict[]): Finding[] {
-  const winners = verdicts.filter(({ state }) => state === 'wins');
+export function rivalFindings(file: HostsFile, name: string, entries: ResolvedEntry[]): Finding[] {
+  const winners = entries.filter(({ state }) => state === 'wins');
   // Older versions of macOS ship a second line for localhost, with a zone.
-  const losers = verdicts.filter(({ state, ip }) => state === 'loses' && !(name === 'localhost' && ip.includes('%')));
+  const losers = entries.filter(({ state, ip }) => state === 'loses' && !(name === 'localhost' && ip.includes('%')));
   const findings = losers.slice(0, MOST_LOSERS).map((loser) => {
-    const winner = winners.find(({ family }) => family === loser.family) as Verdict;
+    const winner = winners.find(({ family }) => family === loser.family) as ResolvedEntry;
     const message = `Line ${placeOf(file, winner)} points ${name} at ${winner.ip} first, so ${loser.ip} on line ${loser.line} will not win.`;
     const fix = `Remove the one that you do not want. To keep ${loser.ip}, run "hostwright on ${name} --ip ${loser.ip}".`;
     return problem('shadowed', message, fix, winner.line);
   });
   const [first, second] = winners;
-  if (!first || !second || !outranks(checkedKey(second.ip), checkedKey(first.ip), 'only')) return findings;
+  if (!first || !second || !competesWith(checkedKey(second.ip), checkedKey(first.ip), 'only')) return findings;
   const message = `Line ${placeOf(file, first)} points ${name} at ${first.ip} and line ${placeOf(file, second)} at ${second.ip}. Programs may get either.`;
   const fix = `Remove the one that you do not want, with "hostwright rm ADDRESS ${name}".`;
   return [...findings, problem('shadowed', message, fix, second.line)];
 }
 
 /** Winning lines that a resolver skips. That is the cause only if it is this system's, and the name `fails`. */
-export function skipFindings({ reader }: HostsFile, name: string, verdicts: Verdict[], fails: boolean): Finding[] {
-  const keys = keysFor(name);
-  const winning = verdicts.filter(({ state }) => state === 'wins').map(({ line }) => line);
-  return reader.withAnyOf(keys).flatMap((line) => {
-    const number = reader.lineNumber(line.start);
-    const key = keys.find((own) => line.has(own));
-    if (key === undefined || !winning.includes(number)) return [];
+export function skipFindings({ table }: HostsFile, name: string, fails: boolean): Finding[] {
+  return resolveName(table, name).flatMap(({ row, status }) => {
+    if (status !== 'wins') return [];
+    const number = table.lineNumberOf(row);
+    const key = nameKey(table.rows.name(row));
     if (!isValidName(key)) {
       const message = `Line ${number} has ${quote(fromRaw(key))}, which is no valid host name: ${nameFault(fromRaw(key))}.`;
       return problemIf(fails, 'bad-name', message, 'Correct it there.', number);
     }
-    const [why, fix] = whySkipped(reader.source, line, key) ?? [];
-    if (why === undefined || fix === undefined) return [];
-    const whose = /glibc|musl|Windows/.exec(why)?.[0];
-    const harms = fails && (whose === undefined || whose === resolverKind());
-    return problemIf(harms, 'line-skipped', `Line ${number} has ${name}, but ${why}.`, fix, number);
+    const unread = whyUnread(table, row, table.askedName(key));
+    if (!unread) return [];
+    const harms = fails && (unread.resolver === undefined || unread.resolver === resolverKind());
+    return problemIf(harms, 'line-skipped', `Line ${number} has ${name}, but ${unread.why}.`, unread.fix, number);
   });
 }
 
-export function foreignBlockFindings(file: HostsFile, verdicts: Verdict[]): Finding[] {
-  return verdicts.flatMap((verdict) => {
-    const block = verdict.state === 'wins' ? blockOf(file, verdict) : undefined;
+export function foreignBlockFindings(file: HostsFile, entries: ResolvedEntry[]): Finding[] {
+  return entries.flatMap((entry) => {
+    const block = entry.state === 'wins' ? blockOf(file, entry) : undefined;
     if (!block || block.tool === 'hostwright' || block.tool === 'other') return [];
-    const message = `Line ${verdict.line} lies in a block that ${block.tool} rewrites, so a change to it will not last.`;
-    return note('generated-file', message, `Make changes in ${block.tool}.`, verdict.line);
+    const message = `Line ${entry.line} lies in a block that ${block.tool} rewrites, so a change to it will not last.`;
+    return note('generated-file', message, `Make changes in ${block.tool}.`, entry.line);
   });
 }

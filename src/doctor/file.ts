@@ -6,9 +6,9 @@ import { toLayout } from '../document/blocks/layout.ts';
 import { Outline } from '../document/blocks/outline.ts';
 import { findProblems } from '../document/check/problems.ts';
 import { encodingWarnings, generatorWarnings } from '../document/check/warnings.ts';
-import { type Block, listBlocks } from '../document/search/entries.ts';
-import { Reader } from '../document/search/reader.ts';
+import { type Block, listBlocks } from '../document/query/entries.ts';
 import { Source } from '../document/syntax/source.ts';
+import { Table } from '../document/table/table.ts';
 import { attempt } from '../errors.ts';
 import { sizeProblem } from '../hosts/platform-warnings.ts';
 import { platform } from '../platform/current.ts';
@@ -18,7 +18,7 @@ import { type Cause, causeAndFix, type Finding, note, problem, problemIf } from 
 export interface HostsFile {
   path: string;
   stats: fs.BigIntStats | undefined;
-  reader: Reader;
+  table: Table;
   outline: Outline;
   blocks: Block[];
 }
@@ -32,7 +32,7 @@ export async function openFile(path: string): Promise<HostsFile | Finding> {
     const { bytes, stats } = await readSnapshot(path);
     const source = new Source(bytes);
     const outline = new Outline(source, LAYOUT);
-    return { path, stats, reader: new Reader(source), outline, blocks: listBlocks(source, outline) };
+    return { path, stats, table: new Table(source), outline, blocks: listBlocks(source, outline) };
   } catch (error) {
     const own = { EACCES: `permission denied. ${letEveryoneRead(path)}`.slice(0, -1) };
     return problem('unreadable', ...causeAndFix(explain(error, 'read', path, own).message, 'Restore a backup.'));
@@ -50,8 +50,8 @@ export function isSameFile(a: string, b: string): boolean {
 }
 
 /** What keeps resolvers from the whole file. */
-export function readingFindings({ path, stats, reader }: HostsFile, isSystems: boolean): Finding[] {
-  const findings = encodingWarnings(reader.source).map(({ code, message }) =>
+export function readingFindings({ path, stats, table }: HostsFile, isSystems: boolean): Finding[] {
+  const findings = encodingWarnings(table.source).map(({ code, message }) =>
     problem(code as Cause, ...causeAndFix(message, 'Save it as UTF-8.')),
   );
   const large = sizeProblem(path, Number(stats?.size));
@@ -66,9 +66,9 @@ export function readingFindings({ path, stats, reader }: HostsFile, isSystems: b
 }
 
 /** The lines that do not work, for when no name is given. */
-export function lineFindings({ reader }: HostsFile): Finding[] {
-  const wholeFile = encodingWarnings(reader.source).map(({ code }): string => code);
-  const faults = findProblems(reader.source, LAYOUT).filter(
+export function lineFindings({ table }: HostsFile): Finding[] {
+  const wholeFile = encodingWarnings(table.source).map(({ code }): string => code);
+  const faults = findProblems(table.source, LAYOUT).filter(
     ({ severity, code }) =>
       (severity === 'error' || code === 'shadowed' || code === 'missing-localhost') && !wholeFile.includes(code),
   );
@@ -84,8 +84,8 @@ export function lineFindings({ reader }: HostsFile): Finding[] {
 }
 
 /** A tool that writes the whole file is the likely cause when a name `isGone`. */
-export function rewriterFindings({ path, reader, outline }: HostsFile, isGone: boolean): Finding[] {
-  const [said] = generatorWarnings(reader.source, outline);
+export function rewriterFindings({ path, table, outline }: HostsFile, isGone: boolean): Finding[] {
+  const [said] = generatorWarnings(table.source, outline);
   if (said) {
     const parts = causeAndFix(said.message, "Make the change in that tool's own configuration.");
     return [problemIf(isGone, 'generated-file', ...parts)];

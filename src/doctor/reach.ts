@@ -1,5 +1,5 @@
 // Which programs the file reaches at all.
-import { verdictsFor } from '../lookup/verdicts.ts';
+import { resolveWord } from '../lookup/resolution.ts';
 import { platform } from '../platform/current.ts';
 import { type Comparison, describeDifference, isLocalhost } from './compare.ts';
 import { openFile } from './file.ts';
@@ -28,7 +28,7 @@ export async function wslFindings(asked: Comparison | undefined): Promise<Findin
   const path = windowsFile();
   const windows = asked && path && !isLocalhost(asked.name) ? await openFile(path) : undefined;
   if (!asked || !windows || 'code' in windows) return [note('wsl', caveat, fix)];
-  const theirs = verdictsFor(windows.reader, asked.name).flatMap(({ state, ip }) => (state === 'wins' ? ip : []));
+  const theirs = resolveWord(windows.table, asked.name).flatMap(({ state, ip }) => (state === 'wins' ? ip : []));
   if (asked.file.length === 0) {
     if (theirs.length === 0) return [note('wsl', caveat, fix)];
     const message = `${asked.name} is only in Windows' file, ${path}, which WSL copies only when it starts.`;

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { Writer } from '../document/list/text.ts';
+import { Writer } from '../document/syntax/writer.ts';
 import { attempt, cannot, codeOf, HostsError, invalid } from '../errors.ts';
 import { type Environment, proxyFor } from './proxy.ts';
 import { get, statusText } from './request.ts';

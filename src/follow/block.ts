@@ -1,6 +1,6 @@
 import type { HostsState } from '../api/types.ts';
-import { checkEntry } from '../document/edit/calls.ts';
-import type { CheckedEntry, Warning } from '../document/edit/operation.ts';
+import { checkEntry } from '../document/calls.ts';
+import type { CheckedEntry, Warning } from '../document/operation.ts';
 import { messageOf } from '../errors.ts';
 import { OutputOrder } from '../formats/order.ts';
 import { commentWithTags, type Fields } from '../formats/records.ts';

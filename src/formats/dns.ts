@@ -1,6 +1,6 @@
 // Configuration for dnsmasq and unbound. It holds only checked names and addresses, and never a comment.
 
-import type { CheckedEntry } from '../document/edit/operation.ts';
+import type { CheckedEntry } from '../document/operation.ts';
 import { addressKey, familyOf } from '../document/syntax/address.ts';
 import { withoutFinalDot } from '../document/syntax/name.ts';
 

@@ -1,5 +1,5 @@
 import { hostsLine } from '../document/list/text.ts';
-import type { Entry } from '../document/search/entries.ts';
+import type { Entry } from '../document/query/entries.ts';
 import { csvLines } from './csv.ts';
 import { jsonArray } from './json-array.ts';
 import type { Format } from './row.ts';

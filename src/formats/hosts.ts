@@ -1,6 +1,6 @@
 import { addressKey, checkAddress } from '../document/syntax/address.ts';
+import { parseEntry } from '../document/syntax/cursor.ts';
 import { fromRaw, fromRawUtf8, toRaw } from '../document/syntax/encoding.ts';
-import { inlineComment, parseLine } from '../document/syntax/grammar.ts';
 import { checkName } from '../document/syntax/name.ts';
 import { attempt, invalid, quote } from '../errors.ts';
 import { eachLine } from './decode.ts';
@@ -19,17 +19,17 @@ export const FOR_BARE_NAMES = 'For a list of bare names, use apply with --ip 0.0
 export function readHostsText(raw: string, visit: Visit): void {
   eachLine(raw, (content, number) => {
     const plain = plainLine(fromRawUtf8(content));
-    const line = parseLine(toRaw(plain));
+    const line = parseEntry(toRaw(plain));
     if (!line && /^\s*(#|$)/.test(plain)) return;
     // The best-known blocklist has this line, which maps no name.
-    if (line?.count === 1 && line.names[0] === '0.0.0.0' && /^(0\.0\.0\.0|127\.0\.0\.1|::1?)$/.test(line.ip)) return;
+    if (line?.count === 1 && line.name(0) === '0.0.0.0' && /^(0\.0\.0\.0|127\.0\.0\.1|::1?)$/.test(line.ip)) return;
     visit(number, (): Row => {
       const ip = line?.ip ?? missingAddress(plain.trim());
       if (!line?.count) throw invalid(`${ip} has no host name.`);
-      const comment = inlineComment(line);
+      const comment = line.comment();
       return {
         ip,
-        names: line.names.map(fromRaw),
+        names: line.names().map(fromRaw),
         enabled: line.enabled,
         comment: comment && fromRaw(comment),
         tags: [],

@@ -1,4 +1,4 @@
-import type { CheckedEntry } from '../document/edit/operation.ts';
+import type { CheckedEntry } from '../document/operation.ts';
 import { addressKey, familyOf } from '../document/syntax/address.ts';
 import { checkName } from '../document/syntax/name.ts';
 import { commentWithTags, type Fields } from './records.ts';

@@ -1,4 +1,4 @@
-import { parseLine } from '../document/syntax/grammar.ts';
+import { parseEntry } from '../document/syntax/cursor.ts';
 import { isValidName } from '../document/syntax/name.ts';
 import { codeOf, HostsError, invalid, messageOf } from '../errors.ts';
 import { type Choices, parseChoices } from './columns.ts';
@@ -103,8 +103,8 @@ export function readRows<T>(
 function sniff(text: string, choices: Choices): Format {
   if (/^\s*(\[\s*([{[\]/"]|$)|\{|\/[/*])/.test(text.slice(0, 4096))) return 'json';
   // The commas of a comment must not make an entry pass for a row of cells.
-  const first = parseLine(/^[ \t]*[^\s#].*/m.exec(text)?.[0] ?? '');
-  if (first?.count && first.names.every(isValidName)) return 'hosts';
+  const first = parseEntry(/^[ \t]*[^\s#].*/m.exec(text)?.[0] ?? '');
+  if (first?.count && first.names().every(isValidName)) return 'hosts';
   const shape = shapeOf(text, choices);
   // Tabs with no header row are just a hosts file.
   return shape && (shape.hasHeader || shape.delimiter !== '\t') ? 'csv' : 'hosts';

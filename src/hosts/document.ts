@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import { LAYOUT_RULES, type Layout, type LayoutOptions, toLayout } from '../document/blocks/layout.ts';
 import { Outline } from '../document/blocks/outline.ts';
+import * as calls from '../document/calls.ts';
 import type { Problem } from '../document/check/problem.ts';
 import { findProblems } from '../document/check/problems.ts';
-import { Editor } from '../document/edit/batch.ts';
-import * as calls from '../document/edit/calls.ts';
+import { Editor } from '../document/editor.ts';
 import type {
   AddOptions,
   Edit,
@@ -20,11 +20,13 @@ import type {
   SetOptions,
   SkipReason,
   SwitchOptions,
-} from '../document/edit/operation.ts';
-import { checkOptions } from '../document/edit/options.ts';
-import { type Block, type Entry, listBlocks, listEntries } from '../document/search/entries.ts';
+} from '../document/operation.ts';
+import { checkOptions } from '../document/options.ts';
+import { type Block, type Entry, entriesNamed, listBlocks } from '../document/query/entries.ts';
+import { entriesInPieces } from '../document/query/results.ts';
 import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
 import { Source } from '../document/syntax/source.ts';
+import { Table } from '../document/table/table.ts';
 import { invalid, quote } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 
@@ -42,6 +44,9 @@ export class HostsDocument {
   #source: Source;
   // Edits share an editor until somebody reads, so a run of them costs one pass over the file.
   #editor: Editor | undefined;
+  // Questions share these until somebody edits.
+  #outline: Outline | undefined;
+  #table: Table | undefined;
   #problems: readonly Problem[] | undefined;
 
   private constructor(source: Source, layout: Layout) {
@@ -80,17 +85,17 @@ export class HostsDocument {
 
   /** Uncomments names. */
   enable(match: Match, options?: EnableOptions): Outcome {
-    return this.#apply(calls.flip('enable', match, options));
+    return this.#apply(calls.switchNames('enable', match, options));
   }
 
   /** Comments names out. */
   disable(match: Match, options?: SwitchOptions): Outcome {
-    return this.#apply(calls.flip('disable', match, options));
+    return this.#apply(calls.switchNames('disable', match, options));
   }
 
   /** Enables each disabled entry of the names, and disables each enabled one. */
   toggle(match: Match, options?: SwitchOptions): Outcome {
-    return this.#apply(calls.flip('toggle', match, options));
+    return this.#apply(calls.switchNames('toggle', match, options));
   }
 
   /** Changes a name's entries in place, keeping their enabled state. */
@@ -117,13 +122,17 @@ export class HostsDocument {
   /** Every entry of the file, or only those with a name, enabled or not, in order. */
   entries(name?: string): Entry[] {
     const source = this.#settled();
-    return listEntries(source, new Outline(source, this.#layout), name);
+    this.#outline ??= new Outline(source, this.#layout);
+    if (name === undefined) return [...entriesInPieces(source, this.#outline)].flat();
+    this.#table ??= new Table(source);
+    return entriesNamed(this.#table, this.#outline, name);
   }
 
   /** Our closed blocks, other tools' blocks, and the block that `header` names. */
   blocks(): Block[] {
     const source = this.#settled();
-    return listBlocks(source, new Outline(source, this.#layout));
+    this.#outline ??= new Outline(source, this.#layout);
+    return listBlocks(source, this.#outline);
   }
 
   /** The text. Use `toBytes` for a file that is not UTF-8. */
@@ -138,13 +147,13 @@ export class HostsDocument {
 
   #apply(edit: Edit): Outcome {
     this.#editor ??= new Editor(this.#source, this.#layout);
-    this.#problems = undefined;
+    this.#outline = this.#table = this.#problems = undefined;
     const reason = this.#editor.apply(edit);
     return reason ? { changed: false, reason } : { changed: true };
   }
 
   #settled(): Source {
-    if (this.#editor) this.#source = new Source(this.#editor.settle());
+    if (this.#editor) this.#source = this.#editor.finish();
     this.#editor = undefined;
     return this.#source;
   }

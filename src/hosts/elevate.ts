@@ -1,7 +1,7 @@
 // What we ask of the elevated helper.
 import fs from 'node:fs';
 import type { Backup } from '../disk/backups/backups.ts';
-import type { Operation, Replace, SkipReason } from '../document/edit/operation.ts';
+import type { Operation, SkipReason } from '../document/operation.ts';
 import { HostsError } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import type { Helper } from '../platform/elevation/helper.ts';
@@ -15,7 +15,7 @@ import type { HostsOptions, Settings } from './settings.ts';
 export interface UpdateRequest {
   options: HostsOptions;
   operations: readonly Operation[];
-  replaced?: readonly Replace[];
+  replaced?: Settings['replaced'];
   expected?: string | undefined;
 }
 

@@ -2,8 +2,9 @@
 import path from 'node:path';
 import { finished, type Readable, type Writable } from 'node:stream';
 import { deserialize, serialize } from 'node:v8';
-import { recheck, restore, undo } from '../document/edit/calls.ts';
-import type { Operation } from '../document/edit/operation.ts';
+import { recheck, restore, undo } from '../document/calls.ts';
+import { replacesBlock } from '../document/editor.ts';
+import type { Operation } from '../document/operation.ts';
 import { codeOf, invalid, messageOf } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import { flushCache } from '../platform/dns-caches.ts';
@@ -68,9 +69,7 @@ async function checkedUpdate(hostsFile: string, request: UpdateRequest): Promise
     if (request.operations.length === 1 && given.type === 'restore') return restore(given.id);
     return recheck(settings.layout, given);
   });
-  const replaced = (request.replaced ?? [])
-    .map((given) => recheck(settings.layout, given))
-    .filter((edit) => edit.type === 'replace');
+  const replaced = (request.replaced ?? []).map((given) => recheck(settings.layout, given)).filter(replacesBlock);
   const { skipped, ...result } = await update({ ...settings, replaced, expected: request.expected }, operations);
   const positions = new Map(operations.map((operation, position) => [operation, position]));
   return { result, skipped: skipped.map(({ operation, reason }) => [positions.get(operation) ?? operation, reason]) };

@@ -1,6 +1,6 @@
 // What `undo` and `restore` put in the file's place.
 import { type Backup, listBackups, readBackup } from '../disk/backups/backups.ts';
-import type { Operation } from '../document/edit/operation.ts';
+import type { Operation } from '../document/operation.ts';
 import { HostsError, quote } from '../errors.ts';
 import { createUndoer } from './undo.ts';
 

@@ -1,10 +1,11 @@
 import { type Backup, listBackups } from '../disk/backups/backups.ts';
 import { resolveLinks } from '../disk/target.ts';
 import { readOrNothing } from '../disk/update.ts';
-import { applyBatch } from '../document/edit/batch.ts';
-import * as calls from '../document/edit/calls.ts';
+import { applyBatch } from '../document/batch.ts';
+import * as calls from '../document/calls.ts';
 import type {
   AddOptions,
+  ApplyListOptions,
   Edit,
   EnableOptions,
   EntryChanges,
@@ -20,25 +21,16 @@ import type {
   SetOptions,
   SwitchOptions,
   UndoOptions,
-} from '../document/edit/operation.ts';
+} from '../document/operation.ts';
 import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
 import { type HostsError, invalid, quote } from '../errors.ts';
 import type { HostsDocument } from './document.ts';
 import { IsolatingEmitter } from './isolating-emitter.ts';
 import { Queue } from './queue.ts';
-import type { LazyPreview, Preview, UpdateResult } from './result.ts';
+import type { Preview, PreviewInPieces, UpdateResult } from './result.ts';
 import { createRunner, type HostsEvents } from './runner.ts';
 import { type HostsOptions, type Settings, toSettings } from './settings.ts';
 import { batchError, preview, previewInPieces } from './update.ts';
-
-/** Queues a list, which must be all that the batch holds. It is no method, since a list is not for programs to make. */
-export let queueList: (hosts: Hosts, list: ListEdit) => void;
-
-/** As `preview`, with a diff that is made as it is read. */
-export let previewLazily: (hosts: Hosts) => Promise<LazyPreview>;
-
-/** Writes checked operations, with nothing else queued. With `expected`, only to the content that has that SHA-256. */
-export let writeChecked: (hosts: Hosts, operations: readonly Operation[], expected?: string) => Promise<UpdateResult>;
 
 /**
  * Queues edits to a hosts file, and writes each batch in one locked, atomic update.
@@ -49,16 +41,6 @@ export let writeChecked: (hosts: Hosts, operations: readonly Operation[], expect
 export class Hosts extends IsolatingEmitter<HostsEvents> {
   readonly #settings: Settings;
   readonly #queue: Queue;
-
-  static {
-    queueList = (hosts, list) => hosts.#queue.push(list);
-    previewLazily = (hosts) => previewInPieces(hosts.#settings, hosts.#queue.edits);
-    writeChecked = (hosts, operations, expected) => {
-      hosts.#settings.expected = expected;
-      for (const operation of operations) hosts.#queue.push(operation);
-      return hosts.flush();
-    };
-  }
 
   /** Throws `ERR_INVALID_ARGUMENT` for an unknown option or a wrong value. It does not touch the file. */
   constructor(options?: HostsOptions) {
@@ -94,17 +76,17 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
 
   /** Uncomments names. */
   enable(match: Match, options?: EnableOptions): this {
-    return this.#push(calls.flip('enable', match, options));
+    return this.#push(calls.switchNames('enable', match, options));
   }
 
   /** Comments names out. */
   disable(match: Match, options?: SwitchOptions): this {
-    return this.#push(calls.flip('disable', match, options));
+    return this.#push(calls.switchNames('disable', match, options));
   }
 
   /** Enables each disabled entry of the names, and disables each enabled one. */
   toggle(match: Match, options?: SwitchOptions): this {
-    return this.#push(calls.flip('toggle', match, options));
+    return this.#push(calls.switchNames('toggle', match, options));
   }
 
   /** Changes a name's entries in place, keeping their enabled state. */
@@ -115,6 +97,14 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
   /** Makes the block hold exactly these entries, and closes it. `[]` removes it. Needs a header. */
   replace(entries: readonly NewEntry[], options?: ReplaceOptions): this {
     return this.#push(calls.replace(this.#settings.layout, entries, options));
+  }
+
+  /**
+   * Applies a whole list of entries, given as hosts text. Its comment lines are left out. New lines keep the list's
+   * grouping, and no comment in the file is overwritten. Bytes are not copied, so leave them alone until they are written.
+   */
+  applyList(list: string | Uint8Array, options?: ApplyListOptions): this {
+    return this.#push(calls.applyList(this.#settings.layout, list, options));
   }
 
   /** Merges duplicates, aligns names and splits long lines, in the file or, in block scope, in the block. */
@@ -151,11 +141,16 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
     return preview(this.#settings, this.#queue.edits);
   }
 
+  /** As `preview`, with a diff that is made as it is read. That of a large list may be too long for one string. */
+  previewInPieces(): Promise<PreviewInPieces> {
+    return previewInPieces(this.#settings, this.#queue.edits);
+  }
+
   /** Applies the queue to a string instead of the file, and clears it. */
   modify(text: string): string {
     if (typeof text !== 'string') throw invalid(`modify() expects a string, not ${quote(text)}.`);
     const { layout, guard } = this.#settings;
-    const { bytes } = applyBatch(textToBytes(text), layout, this.#queue.edits as Edit[], { guard });
+    const { bytes } = applyBatch(textToBytes(text), layout, this.#queue.edits as (Edit | ListEdit)[], { guard });
     this.#queue.clear();
     return bytesToText(bytes);
   }
@@ -210,7 +205,7 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
     return this.close();
   }
 
-  #push(edit: Edit): this {
+  #push(edit: Edit | ListEdit): this {
     this.#queue.push(edit);
     return this;
   }

@@ -1,6 +1,6 @@
-import { checkEntry } from '../document/edit/calls.ts';
-import type { NewEntry, Warning } from '../document/edit/operation.ts';
-import { checkOptions } from '../document/edit/options.ts';
+import { checkEntry } from '../document/calls.ts';
+import type { NewEntry, Warning } from '../document/operation.ts';
+import { checkOptions } from '../document/options.ts';
 import { invalid, quote } from '../errors.ts';
 import { openElevatedSession } from './elevated-session.ts';
 import { Hosts } from './hosts.ts';

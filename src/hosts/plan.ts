@@ -3,12 +3,11 @@ import { interruptibly } from '../disk/interrupt.ts';
 import type { Snapshot } from '../disk/read.ts';
 import { sha256 } from '../disk/target.ts';
 import type { Plan } from '../disk/update.ts';
-import { applyBatch, type Edited } from '../document/edit/batch.ts';
-import { changesBetween } from '../document/edit/changes.ts';
-import { rawBytesOf } from '../document/edit/diff.ts';
-import type { Edit, Operation } from '../document/edit/operation.ts';
-import { Pieces } from '../document/syntax/pieces.ts';
-import { HostsError, invalid, messageOf } from '../errors.ts';
+import { applyBatch, type Edited, namesOf } from '../document/batch.ts';
+import { changesBetween } from '../document/changes/text-changes.ts';
+import type { Edit, ListEdit, Operation } from '../document/operation.ts';
+import { rawBytesOf } from '../document/syntax/encoding.ts';
+import { HostsError, messageOf } from '../errors.ts';
 import { type EarlierVersion, toRestore, toUndo } from './history.ts';
 import { platformWarnings } from './platform-warnings.ts';
 import type { Settings } from './settings.ts';
@@ -20,7 +19,8 @@ const QUICK_COUNT = 1000;
 const SEARCHED_BYTES = 8 * 1024 * 1024;
 const SEARCHED_NAMES = 4;
 
-export interface BatchPlan extends Plan, Pick<Edited, 'changes' | 'skipped' | 'warnings'> {
+export interface BatchPlan extends Plan {
+  outcome: Omit<Edited, 'bytes'>;
   /** Where the bytes of an `undo` or a `restore` come from. */
   source: Backup | undefined;
 }
@@ -31,14 +31,10 @@ function isQuick(file: Buffer, operations: readonly Operation[]): boolean {
     operation.type === 'replace' ? operation.entries.length <= QUICK_COUNT : operation.type !== 'list';
   if (operations.length > QUICK_COUNT) return false;
   if (file.length <= QUICK_BYTES) return operations.every(isSmall);
-  return file.length <= SEARCHED_BYTES && operations.reduce((sum, one) => sum + namesIn(one), 0) <= SEARCHED_NAMES;
-}
-
-/** How many names an operation is about, if it lists them. */
-function namesIn(operation: Operation): number {
-  if (operation.type === 'edit') return 1;
-  const names = 'names' in operation ? operation.names : 'match' in operation ? operation.match : undefined;
-  return Array.isArray(names) ? names.length : Infinity;
+  return (
+    file.length <= SEARCHED_BYTES &&
+    operations.reduce((sum, one) => sum + (namesOf(one)?.length ?? Infinity), 0) <= SEARCHED_NAMES
+  );
 }
 
 /** Works out a batch's effect on the file, whose real path is `file`. */
@@ -48,22 +44,16 @@ export async function planBatch(
   file: string,
   before: Snapshot,
 ): Promise<BatchPlan> {
-  const { layout, backup, guard, replaced, listed, file: given } = settings;
+  const { layout, backup, guard, replaced, file: given } = settings;
   const [first] = operations;
-  if (operations.length > 1 && operations.some(({ type }) => type === 'list'))
-    throw invalid('A list needs a batch of its own.');
   if (settings.expected !== undefined && sha256(before.bytes) !== settings.expected) {
     throw new HostsError('ERR_CONFLICT', `${given} has changed since the diff was made, so nothing was written.`);
   }
   let earlier: EarlierVersion | undefined;
   if (first?.type === 'undo') earlier = await toUndo(file, before.bytes, first.force);
   if (first?.type === 'restore') earlier = await toRestore(file, first.id);
-  const options = { guard, replaced, listed, isSynced: syncedTitles(file) };
-  const lists = first?.type === 'list' ? await import('../document/list/apply.ts') : undefined;
-  const edit = (): Edited =>
-    lists && first?.type === 'list'
-      ? lists.applyList(before.bytes, layout, first, options)
-      : applyBatch(before.bytes, layout, operations as readonly Edit[], options);
+  const options = { guard, replaced, isSynced: syncedTitles(file) };
+  const edit = (): Edited => applyBatch(before.bytes, layout, operations as readonly (Edit | ListEdit)[], options);
   const edited: Edited = earlier
     ? {
         bytes: earlier.bytes,
@@ -74,16 +64,14 @@ export async function planBatch(
     : await (isQuick(before.bytes, operations) ? edit() : interruptibly(edit));
   if (first && earlier?.bytes.equals(before.bytes)) edited.skipped.push({ operation: first, reason: 'no-change' });
 
-  const { bytes, changes, skipped, warnings } = edited;
-  const after = new Pieces([bytes]);
-  if (!after.is(before.bytes)) warnings.push(...platformWarnings(given, operations, after.length));
+  const { bytes: after, ...outcome } = edited;
+  const { warnings } = outcome;
+  if (after !== before.bytes) warnings.push(...platformWarnings(given, operations, after.length));
 
   let saved: string | undefined;
   return {
-    bytes,
-    changes,
-    skipped,
-    warnings,
+    bytes: after,
+    outcome,
     source: earlier?.source,
     prepare() {
       if (!backup || earlier?.discardsOurs) return;

@@ -1,6 +1,7 @@
-import type { Operation, Warning } from '../document/edit/operation.ts';
-import { firstMatch } from '../document/search/first-match.ts';
+import type { Operation, Warning } from '../document/operation.ts';
 import { asBuffer } from '../document/syntax/encoding.ts';
+import { LineSearch } from '../document/syntax/search.ts';
+import { uncheckedSource } from '../document/syntax/source.ts';
 import { platform } from '../platform/current.ts';
 
 const SHRINK = 'Keep it under 1 MiB, and give long blocklists to a DNS server instead.';
@@ -34,7 +35,9 @@ function firstLocalName(operations: readonly Operation[]): string | undefined {
 
 function newNames(operation: Operation): readonly string[] {
   if (operation.type === 'list' && operation.mode !== 'unload') {
-    return firstMatch(asBuffer(operation.text), /^[^#\n]*? (\S+\.local)\s/im)?.slice(1) ?? [];
+    const list = uncheckedSource(asBuffer(operation.text));
+    const start = new LineSearch(list, '(?<![^\\n])[^#\\n]*\\.local\\s').next(0);
+    return start === -1 ? [] : list.cursorAt(start).names();
   }
   if (operation.type === 'replace') return operation.entries.flatMap(({ names }) => names);
   if (operation.type === 'line') return operation.changes === 'remove' ? [] : (operation.changes.names ?? []);

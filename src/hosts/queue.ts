@@ -1,5 +1,5 @@
 import pDebounce from 'p-debounce';
-import type { Operation } from '../document/edit/operation.ts';
+import type { Operation } from '../document/operation.ts';
 import type { HostsError } from '../errors.ts';
 import { usesBackup } from './history.ts';
 import type { UpdateResult } from './result.ts';

@@ -4,7 +4,7 @@ import { Source } from '../document/syntax/source.ts';
 import type { Settings } from './settings.ts';
 import { batchError } from './update.ts';
 
-/** A file for `document/search` to read. */
+/** A file for `document/query` to read. */
 export interface Contents {
   source: Source;
   outline: Outline;

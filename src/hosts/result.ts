@@ -1,5 +1,5 @@
-import { type Changes, joinChanges, noChanges } from '../document/edit/changes.ts';
-import type { Skipped, Warning } from '../document/edit/operation.ts';
+import { type Changes, joinChanges, noChanges } from '../document/changes/changes.ts';
+import type { Skipped, Warning } from '../document/operation.ts';
 
 /** What an update did. */
 export interface UpdateResult {
@@ -11,6 +11,8 @@ export interface UpdateResult {
   changes: Changes;
   /** Operations that changed nothing, and why. */
   skipped: Skipped[];
+  /** Only the first 100 entries of lists are in `skipped`. If more changed nothing, this is how many. */
+  moreSkipped?: number;
   /** What deserves a look. */
   warnings: Warning[];
 }
@@ -21,10 +23,13 @@ export interface Preview extends UpdateResult {
   diff: string;
 }
 
-/** A preview whose diff is made as it is read, in pieces of whole lines. */
-export type LazyPreview = UpdateResult & { diff: Iterable<string> };
+/** What an update would do, with a diff that is made as it is read. */
+export interface PreviewInPieces extends UpdateResult {
+  /** A unified diff, in pieces of whole lines. It can be read once. */
+  diff: Iterable<string>;
+}
 
-export function joinDiff(preview: LazyPreview): Preview {
+export function joinDiff(preview: PreviewInPieces): Preview {
   return { ...preview, diff: [...preview.diff].join('') };
 }
 
@@ -34,11 +39,13 @@ export function unchanged(): UpdateResult {
 
 /** Two updates in a row, as one. */
 export function merge(first: UpdateResult, second: UpdateResult): UpdateResult {
+  const moreSkipped = (first.moreSkipped ?? 0) + (second.moreSkipped ?? 0);
   return {
     changed: first.changed || second.changed,
     method: second.method === 'none' ? first.method : second.method,
     changes: joinChanges(first.changes, second.changes),
     skipped: first.skipped.concat(second.skipped),
+    ...(moreSkipped > 0 && { moreSkipped }),
     warnings: first.warnings.concat(second.warnings),
   };
 }

@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'eventemitter3';
-import type { ListEdit, Operation, Replace } from '../document/edit/operation.ts';
+import { blockOf, replacesBlock } from '../document/editor.ts';
+import type { Operation } from '../document/operation.ts';
 import { HostsError, messageOf } from '../errors.ts';
 import { collectErrors } from './isolating-emitter.ts';
 import type { Runner } from './queue.ts';
@@ -18,17 +19,14 @@ export interface HostsEvents {
 /** Runs each batch between its two events, and sees to it that no failure goes unnoticed. */
 export function createRunner(settings: Settings, emitter: EventEmitter<HostsEvents>): Runner {
   const thrown: unknown[] = [];
-  let replaced: readonly Replace[] = [];
-  let listed: ListEdit | undefined;
+  let replaced: Settings['replaced'] = [];
 
   return {
     async run(operations: readonly Operation[]) {
       thrown.push(...collectErrors(() => emitter.emit('updateStart')));
-      const outcome = await update({ ...settings, replaced, listed }, operations).catch((error: HostsError) => error);
+      const outcome = await update({ ...settings, replaced }, operations).catch((error: HostsError) => error);
       if (outcome instanceof HostsError) return outcome;
       replaced = lastReplaces(replaced, operations);
-      const [first] = operations;
-      listed = first?.type === 'list' && first.mode === 'replace' ? first : undefined;
       return outcome;
     },
     announce(outcome, hasWaiters) {
@@ -46,11 +44,13 @@ export function createRunner(settings: Settings, emitter: EventEmitter<HostsEven
 }
 
 /** The last `replace` of each block. Any other operation may change a block, so it clears them all. */
-function lastReplaces(earlier: readonly Replace[], operations: readonly Operation[]): Replace[] {
-  const byBlock = new Map(earlier.map((replace) => [replace.block, replace]));
+function lastReplaces(earlier: Settings['replaced'], operations: readonly Operation[]): Settings['replaced'] {
+  const byBlock = new Map(earlier.map((replace) => [blockOf(replace), replace]));
   for (const operation of operations) {
-    if (operation.type === 'replace') byBlock.set(operation.block, operation);
+    if (replacesBlock(operation)) byBlock.set(blockOf(operation), operation);
     else if (byBlock.size > 0) byBlock.clear();
   }
-  return [...byBlock.values()].filter(({ entries }) => entries.length > 0);
+  return [...byBlock.values()].filter(
+    (replace) => (replace.type === 'list' ? replace.text : replace.entries).length > 0,
+  );
 }

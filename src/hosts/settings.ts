@@ -1,8 +1,8 @@
 import path from 'node:path';
 import type { BackupLimits } from '../disk/backups/backups.ts';
 import { LAYOUT_RULES, type Layout, type LayoutOptions, toLayout } from '../document/blocks/layout.ts';
-import type { ListEdit, Replace } from '../document/edit/operation.ts';
-import { BOOLEAN, checkOptions, type Rule } from '../document/edit/options.ts';
+import type { ListEdit, Replace } from '../document/operation.ts';
+import { BOOLEAN, checkOptions, type Rule } from '../document/options.ts';
 import { invalid } from '../errors.ts';
 import { defaultHostsFile, platform } from '../platform/current.ts';
 
@@ -57,9 +57,7 @@ export interface Settings {
   synced: boolean;
   guard: boolean;
   /** This writer's last replace of each block, if nothing has come after it. */
-  replaced: readonly Replace[];
-  /** The same, if it was a list. */
-  listed?: ListEdit | undefined;
+  replaced: readonly (Replace | ListEdit)[];
   /** The SHA-256 of the content whose diff somebody has approved. Any other content is a conflict. */
   expected?: string | undefined;
   sudo: boolean;

@@ -7,35 +7,34 @@ import { readSyncRecord, recordSync } from '../disk/backups/sync-record.ts';
 import type { Snapshot } from '../disk/read.ts';
 import { sha256 } from '../disk/target.ts';
 import { isSyncedTitle, SERVER_TITLE } from '../document/blocks/synced.ts';
-import {
-  type CutBlock,
-  cutBlocks,
-  graftBlocks,
-  type Parted,
-  textSource,
-  withoutLastLineEnd,
-} from '../document/blocks/synced-blocks.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
-import type { Pieces } from '../document/syntax/pieces.ts';
 import { attempt } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import { isAbandoned, isLeaseTitle } from './lease-title.ts';
 import type { Settings } from './settings.ts';
+import {
+  type CutBlock,
+  cutBlocks,
+  insertBlocks,
+  type SplitFile,
+  textSource,
+  withoutLastLineEnd,
+} from './synced-blocks.ts';
 
 /** Backs up the content that a write replaces, and returns the backup's path. */
-export function backUp({ layout, synced }: Settings, file: string, before: Snapshot, after: Pieces): string {
-  if (synced) return saveBackup(file, before, after.parts, 'synced');
+export function backUp({ layout, synced }: Settings, file: string, before: Snapshot, after: Buffer): string {
+  if (synced) return saveBackup(file, before, [after], 'synced');
   const isSynced = syncedIn(readSyncRecord(file));
   // This write's own block may later become a sync's, as when a watcher follows a single Docker sync with the same title.
   const own = layout.header && fromRaw(layout.header);
   const { pieces, blocks } = cutBlocks(after, (title) => title === own || isSynced(title));
   const rests = [pieces];
   if (blocks.length > 1 && blocks.some(({ title }) => !isSynced(title))) rests.push(cutBlocks(after, isSynced).pieces);
-  return saveBackup(file, before, after.parts, { rests, blocks: blocks.map(({ title }) => digestIn(blocks, title)) });
+  return saveBackup(file, before, [after], { rests, blocks: blocks.map(({ title }) => digestIn(blocks, title)) });
 }
 
 /** Records a digest of the block that a sync wrote. If that fails, a later undo at worst reports a conflict. */
-export function noteSync({ layout, synced }: Settings, file: string, before: Snapshot, after: Pieces): void {
+export function noteSync({ layout, synced }: Settings, file: string, before: Snapshot, after: Buffer): void {
   const own = layout.header && fromRaw(layout.header);
   if (!synced || !own || isLeaseTitle(own)) return;
   attempt(() => recordSync(file, before, digestIn(cutBlocks(after, (title) => title === own).blocks, own)));
@@ -99,17 +98,17 @@ export function createUndoer(
     }
     const staying = { ...now, blocks: now.blocks.filter(({ title }) => !back.has(title)) };
     const returning = then.blocks.filter(({ title }) => back.has(title));
-    return { bytes: graftBlocks(then, staying, platform().eol, returning), clean: verified !== undefined };
+    return { bytes: insertBlocks(then, staying, platform().eol, returning), clean: verified !== undefined };
   };
 }
 
 /** The synced blocks as the step left them, or `undefined` if the file has since changed outside them. */
-function blocksAfter(step: BackupHeader, then: Parted, now: Parted): Map<string, string | null> | undefined {
+function blocksAfter(step: BackupHeader, then: SplitFile, now: SplitFile): Map<string, string | null> | undefined {
   const rests = [sha256(now.rest), sha256(withoutLastLineEnd(now.rest))];
   if (rests.includes(step.replacedBy)) return new Map();
   if (step.rests?.some((rest) => rests.includes(rest))) return new Map(step.blocks);
   // The backup is from 1.0.0, or from before a title was known as a sync's. If the step left the blocks alone, this is what it wrote.
-  return sha256(graftBlocks(now, then, platform().eol)) === step.replacedBy ? digestsOf(then.blocks) : undefined;
+  return sha256(insertBlocks(now, then, platform().eol)) === step.replacedBy ? digestsOf(then.blocks) : undefined;
 }
 
 /** Returns a test for whether a sync manages a block. The sync record is read at the first call. */
@@ -136,13 +135,11 @@ function digestIn(blocks: readonly CutBlock[], title: string): BlockDigest {
 }
 
 /** Stored digests hash Latin-1 text as UTF-8, so a byte beyond ASCII counts as two. It works in slices, since a block may be 250 MB. */
-function digestOf({ parts }: Pieces): string {
+function digestOf(text: Buffer): string {
   const hash = createHash('sha256');
-  for (const part of parts) {
-    for (let at = 0; at < part.length; at += 65_536) {
-      const slice = part.subarray(at, at + 65_536);
-      hash.update(isAscii(slice) ? slice : slice.toString('latin1'));
-    }
+  for (let at = 0; at < text.length; at += 65_536) {
+    const slice = text.subarray(at, at + 65_536);
+    hash.update(isAscii(slice) ? slice : slice.toString('latin1'));
   }
   return hash.digest('hex').slice(0, 16);
 }

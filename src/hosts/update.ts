@@ -1,16 +1,16 @@
+import { unifiedDiff } from '../diff/unified.ts';
 import { mayHaveHiddenBackups } from '../disk/backups/backups.ts';
 import { isDenied } from '../disk/calls.ts';
 import { explain } from '../disk/explain.ts';
 import { resolveLinks } from '../disk/target.ts';
 import { readOrNothing, updateFile } from '../disk/update.ts';
-import { unifiedDiff } from '../document/edit/diff.ts';
-import type { Operation } from '../document/edit/operation.ts';
+import type { Operation } from '../document/operation.ts';
 import { HostsError } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import { hasHelper } from './elevated-session.ts';
 import { usesBackup } from './history.ts';
 import { type BatchPlan, planBatch } from './plan.ts';
-import { joinDiff, type LazyPreview, type Preview, type UpdateResult, unchanged } from './result.ts';
+import { joinDiff, type Preview, type PreviewInPieces, type UpdateResult, unchanged } from './result.ts';
 import { elevatorFor } from './rights.ts';
 import type { Settings } from './settings.ts';
 
@@ -38,10 +38,10 @@ export async function preview(settings: Settings, operations: readonly Operation
 }
 
 /** The diff of a large list is made as it is printed. */
-export async function previewInPieces(settings: Settings, operations: readonly Operation[]): Promise<LazyPreview> {
+export async function previewInPieces(settings: Settings, operations: readonly Operation[]): Promise<PreviewInPieces> {
   try {
-    const { before, bytes, changed, changes, skipped, warnings } = await dryRun(settings, operations);
-    return { changed, method: 'none', changes, skipped, warnings, diff: unifiedDiff(settings.file, before, bytes) };
+    const { before, bytes, changed, outcome } = await dryRun(settings, operations);
+    return { changed, method: 'none', ...outcome, diff: unifiedDiff(settings.file, before, bytes) };
   } catch (error) {
     throw batchError(error, 'read', settings, operations);
   }
@@ -54,8 +54,8 @@ async function write(settings: Settings, operations: readonly Operation[]): Prom
   const { plan, method, repaired } = await updateFile(settings.file, options, (before, target) =>
     planBatch(settings, operations, target.path, before),
   );
-  const warnings = repaired ? [{ ...REPAIRED }, ...plan.warnings] : plan.warnings;
-  return { changed: method !== 'none', method, changes: plan.changes, skipped: plan.skipped, warnings };
+  if (repaired) plan.outcome.warnings.unshift({ ...REPAIRED });
+  return { changed: method !== 'none', method, ...plan.outcome };
 }
 
 /** A batch that changes nothing needs no right to write. Any other is sent to the elevated helper, if `sudo` allows that. */
@@ -70,9 +70,7 @@ async function withoutRights(
     // Only root can tell, if we may not see its backups.
     if (!usesBackup(operations) || !(await mayHaveHiddenBackups(resolveLinks(settings.file)))) throw error;
   });
-  if (planned && !planned.changed) {
-    return { ...unchanged(), skipped: planned.skipped, warnings: planned.warnings };
-  }
+  if (planned && !planned.changed) return { ...unchanged(), ...planned.outcome };
   if (!settings.sudo || !elevatorFor(settings.file, denial)) throw denial;
   return (await import('./elevate.ts')).updateAsRoot(settings, operations, planned?.source);
 }

@@ -1,5 +1,5 @@
 // A namespace or selector that matches nothing is either mistyped, or its objects have been deleted.
-import type { Warning } from '../document/edit/operation.ts';
+import type { Warning } from '../document/operation.ts';
 import { quote } from '../errors.ts';
 import { notFound } from '../sync/not-found.ts';
 import { listAll } from './changes.ts';

@@ -1,4 +1,4 @@
-import type { Rule } from '../document/edit/options.ts';
+import type { Rule } from '../document/options.ts';
 import { DOMAINS, TEXT } from '../sync/trust.ts';
 
 /** Which objects of which cluster get names. */

@@ -1,5 +1,5 @@
 // From what a cluster claims to what its block may hold.
-import type { Warning } from '../document/edit/operation.ts';
+import type { Warning } from '../document/operation.ts';
 import { addressKey, familyOf } from '../document/syntax/address.ts';
 import { quote } from '../errors.ts';
 import { judge } from '../sync/trust.ts';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import type { Warning } from '../document/edit/operation.ts';
-import { checkOptions } from '../document/edit/options.ts';
+import type { Warning } from '../document/operation.ts';
+import { checkOptions } from '../document/options.ts';
 import { checkAddress } from '../document/syntax/address.ts';
 import { HostsError } from '../errors.ts';
 import type { Desired, Source } from '../sync/source.ts';

@@ -1,22 +1,20 @@
 // The mappings of a name or an address over several files: in file order, each once, as it is first spelled.
-import type { Line } from '../document/syntax/line.ts';
+import { resolveKeys } from '../document/query/resolve.ts';
 import { nameKey } from '../document/syntax/name.ts';
+import type { Row } from '../document/table/column.ts';
 import type { TableFile } from './file.ts';
 
 export interface Mapping {
   file: TableFile;
-  line: Line;
-  /** Raw text. */
-  name: string;
+  row: Row;
 }
 
+/** `keys` are those under which the name may stand in a file. */
 export function* mappingsOfName(files: readonly TableFile[], keys: readonly string[]): Generator<Mapping> {
   const seen = new Set<string>();
   for (const file of files) {
-    for (const line of file.withAnyOf(keys)) {
-      if (!line.enabled || seen.has(line.address)) continue;
-      seen.add(line.address);
-      yield { file, line, name: line.spelling(keys.find((key) => line.has(key)) as string) };
+    for (const { row, first } of resolveKeys(file.table, keys)) {
+      if (row === first && seen.size < seen.add(file.table.addressKeyOf(row)).size) yield { file, row };
     }
   }
 }
@@ -24,11 +22,10 @@ export function* mappingsOfName(files: readonly TableFile[], keys: readonly stri
 export function* mappingsOfAddress(files: readonly TableFile[], address: string): Generator<Mapping> {
   const seen = new Set<string>();
   for (const file of files) {
-    for (const line of file.withAddress(address)) {
-      if (!line.enabled) continue;
-      for (const name of line.names) {
-        const before = seen.size;
-        if (seen.add(nameKey(name)).size > before) yield { file, line, name };
+    const { lines, rows } = file.table;
+    for (const line of file.table.findLines(address)) {
+      for (const row of lines.isEnabled(line) ? lines.rowsOf(line) : []) {
+        if (seen.size < seen.add(nameKey(rows.name(row))).size) yield { file, row };
       }
     }
   }

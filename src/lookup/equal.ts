@@ -1,4 +1,3 @@
-import { parseLine } from '../document/syntax/grammar.ts';
 import { nameKey } from '../document/syntax/name.ts';
 import { type Mapping, mappingsOfAddress, mappingsOfName } from './answers.ts';
 import type { TableFile } from './file.ts';
@@ -25,13 +24,19 @@ export function sameMappings(ours: Files, theirs: Files): boolean {
       addresses.add(address);
       if (names.has(name)) continue;
       names.add(name);
-      if (!alike(mappingsOfName(ours, [name]), mappingsOfName(theirs, [name]), ({ line }) => line.address))
+      if (
+        !alike(mappingsOfName(ours, [name]), mappingsOfName(theirs, [name]), ({ file, row }) =>
+          file.table.addressKeyOf(row),
+        )
+      )
         return false;
     }
   }
   // Addresses come last, because one of them can have a million names.
   return [...addresses].every((address) =>
-    alike(mappingsOfAddress(ours, address), mappingsOfAddress(theirs, address), ({ name }) => nameKey(name)),
+    alike(mappingsOfAddress(ours, address), mappingsOfAddress(theirs, address), ({ file, row }) =>
+      nameKey(file.table.rows.name(row)),
+    ),
   );
 }
 
@@ -55,11 +60,8 @@ function withoutCommonEnds(ours: Files, theirs: Files): [Files, Files] {
 
 function* pairsOf(files: Files): Generator<Pair> {
   for (const file of files) {
-    for (const lines of file.windows()) {
-      for (const raw of lines) {
-        const line = parseLine(raw);
-        if (line?.enabled) for (const name of line.names) yield [line.address, nameKey(name)];
-      }
+    for (const line = file.source.cursor(); line.next(); ) {
+      if (line.enabled) for (const name of line.names()) yield [line.address, nameKey(name)];
     }
   }
 }

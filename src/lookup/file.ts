@@ -1,21 +1,23 @@
-import { Reader } from '../document/search/reader.ts';
-import { detectUtf16, utf16ToBytes } from '../document/syntax/encoding.ts';
+import { rawBytesOf } from '../document/syntax/encoding.ts';
 import { Source } from '../document/syntax/source.ts';
+import { Table } from '../document/table/table.ts';
 import { codeOf } from '../errors.ts';
 import { BLOTTED, type HostsRecord, type LineError, readLine } from './records.ts';
 
 /** One file of a table, which is asked again and again. */
-export class TableFile extends Reader {
+export class TableFile {
   readonly path: string;
+  readonly source: Source;
+  readonly table: Table;
 
   constructor(path: string, bytes: Buffer) {
-    super(tolerantSource(bytes), Infinity);
     this.path = path;
+    this.source = tolerantSource(bytes);
+    this.table = new Table(this.source);
   }
 
   *items(): Generator<HostsRecord | LineError> {
-    let number = 0;
-    for (const lines of this.windows()) for (const raw of lines) yield* readLine(raw, this.path, ++number);
+    for (let number = 1, line = this.source.cursor(); line.next(); number++) yield* readLine(line, this.path, number);
   }
 }
 
@@ -26,8 +28,7 @@ function tolerantSource(original: Buffer): Source {
   } catch (error) {
     if (codeOf(error) !== 'ERR_NOT_TEXT') throw error;
   }
-  const utf16 = detectUtf16(original);
-  const bytes = utf16 ? utf16ToBytes(original, utf16) : Buffer.from(original);
+  const bytes = Buffer.from(rawBytesOf(original));
   const newline = bytes.includes('\n') ? '\n' : '\r';
   for (let nul = bytes.indexOf(0); nul !== -1; nul = bytes.indexOf(0, nul)) {
     const end = bytes.indexOf(newline, nul);

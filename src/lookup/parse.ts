@@ -1,4 +1,5 @@
-import { checkOptions, STRING } from '../document/edit/options.ts';
+import { checkOptions, STRING } from '../document/options.ts';
+import { cursorAt } from '../document/syntax/cursor.ts';
 import { invalid, quote } from '../errors.ts';
 import { type Chunks, rawPieces } from './decode.ts';
 import { type HostsRecord, type LineError, lineError, readLine } from './records.ts';
@@ -33,7 +34,7 @@ async function* parse(chunks: Chunks, source: string): AsyncGenerator<HostsRecor
     for (const raw of lines) {
       line++;
       if (raw === undefined) yield lineError('too-long', 'The line is longer than 1 MiB. Split it.', source, line);
-      else for (const item of readLine(raw, source, line)) yield item;
+      else for (const item of readLine(cursorAt(raw), source, line)) yield item;
     }
   }
 }

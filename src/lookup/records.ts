@@ -1,7 +1,8 @@
 // What one line means to a reader.
 import { syntaxProblem } from '../document/check/syntax.ts';
+import { namesAt } from '../document/query/entries.ts';
+import type { Cursor } from '../document/syntax/cursor.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
-import { inlineComment, parseLine } from '../document/syntax/grammar.ts';
 
 /** An enabled line that maps names to an address. */
 export interface HostsRecord {
@@ -41,19 +42,19 @@ export function lineError(code: LineError['code'], message: string, source: stri
 }
 
 /** A line with an invalid name gives its record and then an error, because resolvers still answer from it. */
-export function readLine(raw: string, source: string, line: number): (HostsRecord | LineError)[] {
+export function readLine(parsed: Cursor, source: string, line: number): (HostsRecord | LineError)[] {
+  const raw = parsed.raw();
   if (raw.includes('\0') || raw.charCodeAt(0) === BLOTTED) {
     const message = 'The line holds bytes that are not text. Remove them, or save the file as UTF-8.';
     return [lineError('not-text', message, source, line)];
   }
-  const parsed = parseLine(raw);
-  const problem = syntaxProblem(raw, parsed, line);
-  const code = !parsed ? 'bad-address' : parsed.count === 0 ? 'no-name' : 'bad-name';
+  const problem = syntaxProblem(parsed, line);
+  const code = !parsed.isEntry ? 'bad-address' : parsed.count === 0 ? 'no-name' : 'bad-name';
   const errors = problem ? [lineError(code, `${problem.message} ${problem.fix}`, source, line)] : [];
-  if (!parsed?.enabled || parsed.count === 0) return errors;
+  if (!parsed.enabled || parsed.count === 0) return errors;
 
-  const record: HostsRecord = { type: 'record', ip: parsed.ip, names: parsed.names.map(fromRaw), source, line };
-  const comment = inlineComment(parsed);
+  const record: HostsRecord = { type: 'record', ip: parsed.ip, names: namesAt(parsed), source, line };
+  const comment = parsed.comment();
   if (comment !== undefined) record.comment = fromRaw(comment);
   return [record, ...errors];
 }

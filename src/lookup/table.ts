@@ -1,5 +1,5 @@
-import { checkOptions, FAMILY } from '../document/edit/options.ts';
-import { addressKey, type Family, familyOf } from '../document/syntax/address.ts';
+import { checkOptions, FAMILY } from '../document/options.ts';
+import { addressKey, type Family } from '../document/syntax/address.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
 import { keysFor } from '../document/syntax/name.ts';
 import { invalid, quote } from '../errors.ts';
@@ -76,12 +76,14 @@ export class HostsTable implements Iterable<HostsRecord> {
   /** A name's addresses in file order, each once. */
   byName(name: string, options?: { family?: Family | undefined }): string[] {
     const { family } = checkOptions('byName()', options, { family: FAMILY });
-    return this.#ofName(name, family).map(({ line }) => line.ip);
+    return this.#ofName(name, family).map(({ file, row }) => file.table.ipOf(row));
   }
 
   /** An address's names in file order, each once. */
   byAddress(ip: string): string[] {
-    return Array.from(this.#ofAddress(addressKey(checkText('An address', ip))), ({ name }) => fromRaw(name));
+    return Array.from(this.#ofAddress(addressKey(checkText('An address', ip))), ({ file, row }) =>
+      fromRaw(file.table.rows.name(row)),
+    );
   }
 
   /** The same answers with their sources. `PTR` takes an address, or its name under in-addr.arpa or ip6.arpa. */
@@ -108,7 +110,7 @@ export class HostsTable implements Iterable<HostsRecord> {
 
   #ofName(name: string, family: Family | undefined): Mapping[] {
     const mappings = [...mappingsOfName(this.#files, keysFor(checkText('A name', name)))];
-    return family ? mappings.filter(({ line }) => familyOf(line.address) === family) : mappings;
+    return family ? mappings.filter(({ file, row }) => file.table.familyOf(row) === family) : mappings;
   }
 
   #ofAddress(key: string | undefined): Iterable<Mapping> {
@@ -116,8 +118,8 @@ export class HostsTable implements Iterable<HostsRecord> {
   }
 }
 
-function toAnswer({ file, line, name }: Mapping): Answer {
-  return { name: fromRaw(name), ip: line.ip, source: file.path, line: file.lineNumber(line.start) };
+function toAnswer({ file: { table, path }, row }: Mapping): Answer {
+  return { name: fromRaw(table.rows.name(row)), ip: table.ipOf(row), source: path, line: table.lineNumberOf(row) };
 }
 
 function checkText(what: string, value: unknown): string {

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'eventemitter3';
-import { BOOLEAN, checkOptions, type Rule } from '../document/edit/options.ts';
+import { BOOLEAN, checkOptions, type Rule } from '../document/options.ts';
 import type { Family } from '../document/syntax/address.ts';
 import type { HostsError } from '../errors.ts';
 import { createLookup } from './dns-lookup.ts';

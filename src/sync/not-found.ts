@@ -1,4 +1,4 @@
-import type { Warning } from '../document/edit/operation.ts';
+import type { Warning } from '../document/operation.ts';
 
 /** For what an option names and the source lacks. `existing` is left out if it is not known. */
 export function notFound(what: string, existing?: readonly string[]): Warning {

@@ -1,4 +1,4 @@
-import type { NewEntry, Warning } from '../document/edit/operation.ts';
+import type { NewEntry, Warning } from '../document/operation.ts';
 
 /** A closed block of the hosts file. */
 export interface Block {

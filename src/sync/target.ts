@@ -2,10 +2,9 @@
 
 import { PLAIN } from '../document/blocks/layout.ts';
 import { Outline } from '../document/blocks/outline.ts';
-import type { Warning } from '../document/edit/operation.ts';
-import { type Entry, toEntry } from '../document/search/entries.ts';
+import type { Warning } from '../document/operation.ts';
+import { type Entry, toEntry } from '../document/query/entries.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
-import { parseLine } from '../document/syntax/grammar.ts';
 import { Source as Text } from '../document/syntax/source.ts';
 import { type ElevatedSession, openElevatedSession, withElevatedSession } from '../hosts/elevated-session.ts';
 import { Hosts } from '../hosts/hosts.ts';
@@ -113,11 +112,8 @@ export async function entriesOfBlocks(
   for (const { title, bodyStart, bodyEnd } of new Outline(source, PLAIN).regions) {
     if (!titles.includes(fromRaw(title))) continue;
     const entries: Entry[] = [];
-    const visit = (raw: string): void => {
-      const line = parseLine(raw);
-      if (line) entries.push(toEntry(line, 0));
-    };
-    source.eachLine(visit, bodyStart, bodyEnd);
+    for (const line = source.cursor(bodyStart, bodyEnd); line.next(); )
+      if (line.isEntry) entries.push(toEntry(line, 0));
     found.set(fromRaw(title), entries);
   }
   return found;

@@ -1,5 +1,5 @@
 // An image or a cluster may ask for any name, so a source gets only those under the domains that the user allows.
-import type { Rule } from '../document/edit/options.ts';
+import type { Rule } from '../document/options.ts';
 import { checkName, withoutFinalDot } from '../document/syntax/name.ts';
 import { messageOf } from '../errors.ts';
 

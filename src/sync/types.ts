@@ -1,6 +1,6 @@
 // What `hostwright/docker` and `hostwright/kube` have in common.
 import type { EventEmitter } from 'eventemitter3';
-import type { Warning } from '../document/edit/operation.ts';
+import type { Warning } from '../document/operation.ts';
 import type { HostsError } from '../errors.ts';
 import type { HostsOptions } from '../hosts/settings.ts';
 

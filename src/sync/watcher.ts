@@ -1,6 +1,6 @@
 // The loop for a source on this machine: it must answer at the start, and its blocks go when the watcher does.
 import { EventEmitter } from 'eventemitter3';
-import type { Warning } from '../document/edit/operation.ts';
+import type { Warning } from '../document/operation.ts';
 import type { HostsError } from '../errors.ts';
 import { onFileChange } from './file-changes.ts';
 import { Loop, type Policy } from './loop.ts';

@@ -1,7 +1,7 @@
 // What each control of the page asks of `Hosts`.
 import { PLAIN } from '../document/blocks/layout.ts';
-import * as calls from '../document/edit/calls.ts';
-import type { Operation, SeenLine } from '../document/edit/operation.ts';
+import * as calls from '../document/calls.ts';
+import type { Operation, SeenLine } from '../document/operation.ts';
 import { invalid, quote } from '../errors.ts';
 import type { HostsOptions } from '../hosts/settings.ts';
 import { readFields } from './form.ts';
@@ -44,11 +44,11 @@ function operationOf(action: Exclude<Action, { type: 'add' }>, force: boolean): 
     case 'delete':
       return calls.line(seen, 'remove');
     case 'prefer':
-      return calls.flip('enable', action.names, { ip: action.ip, disableOthers: 'entries' });
+      return calls.switchNames('enable', action.names, { ip: action.ip, disableOthers: 'entries' });
     case 'switch-block':
-      return calls.flip(action.enabled ? 'enable' : 'disable', EVERY_NAME, { block });
+      return calls.switchNames(action.enabled ? 'enable' : 'disable', EVERY_NAME, { block });
     case 'only-block':
-      return calls.flip('enable', EVERY_NAME, { block, disableOthers: 'blocks' });
+      return calls.switchNames('enable', EVERY_NAME, { block, disableOthers: 'blocks' });
     case 'delete-block':
       return calls.replace(PLAIN, [], { block });
     case 'format':

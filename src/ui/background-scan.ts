@@ -2,7 +2,7 @@
 import type { Layout } from '../document/blocks/layout.ts';
 import type { Outline, Region } from '../document/blocks/outline.ts';
 import { problemsInPieces } from '../document/check/problems.ts';
-import { Results } from '../document/search/query.ts';
+import { Results } from '../document/query/results.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
 import type { Source } from '../document/syntax/source.ts';
 import { ProblemStore } from './problem-store.ts';
@@ -76,8 +76,8 @@ export class BackgroundScan {
     }
     const all = { on: 0, off: 0 };
     for (const results = new Results(source, outline); results.next(); ) {
-      const state = results.enabled ? 'on' : 'off';
-      const title = outline.at(results.start)?.title;
+      const state = results.cursor.enabled ? 'on' : 'off';
+      const title = outline.at(results.cursor.start)?.title;
       const block = title === undefined ? undefined : blocks.get(title);
       if (block) block[state]++;
       if (++all[state] % ENTRIES_PER_STEP === 0) yield;

@@ -1,12 +1,11 @@
 import { sha256 } from '../disk/target.ts';
-import type { Changes, ChangeType } from '../document/edit/changes.ts';
+import type { Changes, ChangeType } from '../document/changes/changes.ts';
 import { HostsError } from '../errors.ts';
 import { withElevatedSession } from '../hosts/elevated-session.ts';
-import { Hosts, writeChecked } from '../hosts/hosts.ts';
 import type { UpdateResult } from '../hosts/result.ts';
 import { elevateEarly } from '../hosts/rights.ts';
 import { type HostsOptions, type Settings, toSettings } from '../hosts/settings.ts';
-import { batchError, dryRun } from '../hosts/update.ts';
+import { batchError, dryRun, update } from '../hosts/update.ts';
 import { platform } from '../platform/current.ts';
 import type { Plan } from './actions.ts';
 import { diffOf } from './diff.ts';
@@ -45,7 +44,10 @@ export class Changer {
   write(plan: Plan, expected?: string): Promise<Outcome> {
     const written = this.#writing.then(() =>
       this.#live.withScanPaused(async () =>
-        outcomeOf(await writeChecked(new Hosts(this.#optionsOf(plan)), [plan.operation], expected), WARNINGS_IN_NOTICE),
+        outcomeOf(
+          await update({ ...toSettings(this.#optionsOf(plan)), expected }, [plan.operation]),
+          WARNINGS_IN_NOTICE,
+        ),
       ),
     );
     this.#writing = written.catch(() => {});
@@ -64,7 +66,7 @@ export class Changer {
     });
     const id = ++this.#proposals;
     this.#proposed = { id, plan, expected: sha256(result.before) };
-    const { warnings, ...outcome } = outcomeOf(result, WARNINGS_IN_REVIEW);
+    const { warnings, ...outcome } = outcomeOf({ changed: result.changed, ...result.outcome }, WARNINGS_IN_REVIEW);
     return {
       ...outcome,
       id,
@@ -116,7 +118,7 @@ export class Changer {
 
   #optionsOf({ options }: Plan): HostsOptions {
     const { given, file, sudo } = this.#settings;
-    return { ...given, hostsFile: file, sudo, ...options, debounceTime: 0 };
+    return { ...given, hostsFile: file, sudo, ...options };
   }
 }
 

@@ -1,7 +1,9 @@
 // The start of a diff. It splits only the stretches that differ into lines, so it is cheap whatever changed.
-import { rawBytesOf } from '../document/edit/diff.ts';
-import { findHunks, NumberedLines } from '../document/edit/hunks.ts';
-import { shown, withoutLineEnd } from './highlight.ts';
+
+import { findHunks, NumberedLines } from '../diff/hunks.ts';
+import { rawBytesOf } from '../document/syntax/encoding.ts';
+import { withoutLineEnd } from '../document/syntax/space.ts';
+import { shown } from './highlight.ts';
 import type { Diff, DiffLine } from './protocol.ts';
 
 const MAX_LINES = 1000;

@@ -1,14 +1,16 @@
 // The form of an entry, judged by the library's own checks.
 import { inBlock, PLAIN } from '../document/blocks/layout.ts';
-import * as calls from '../document/edit/calls.ts';
-import type { SeenLine } from '../document/edit/operation.ts';
-import { checkOptions, STRING } from '../document/edit/options.ts';
-import { findSeen } from '../document/search/seen.ts';
+import * as calls from '../document/calls.ts';
+import type { SeenLine } from '../document/operation.ts';
+import { checkOptions, STRING } from '../document/options.ts';
+import { resolveKeys } from '../document/query/resolve.ts';
+import { findSeen } from '../document/query/seen.ts';
 import { checkAddress } from '../document/syntax/address.ts';
 import { checkComment } from '../document/syntax/comment.ts';
+import { cursorAt } from '../document/syntax/cursor.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
-import { parseLine } from '../document/syntax/grammar.ts';
 import { checkName, nameKey } from '../document/syntax/name.ts';
+import { Table } from '../document/table/table.ts';
 import { invalid, messageOf, quote } from '../errors.ts';
 import type { Fields, Row, Validation } from './protocol.ts';
 import type { View } from './view.ts';
@@ -55,10 +57,10 @@ function checkBlock(view: View, title: string): void {
 
 /** The nearest entry that has one of the line's names. */
 function successorOf(view: View, { head, number }: SeenLine): Row | undefined {
-  const lineOf = view.source.lineCounter();
-  const [nearest] = view.reader
-    .withAnyOf(parseLine(head)?.names.map(nameKey) ?? [])
-    .map((line) => ({ line, at: lineOf(line.start) }))
-    .sort((a, b) => Math.abs(a.at - number) - Math.abs(b.at - number));
-  return nearest && view.row(nearest.line, nearest.at);
+  const table = new Table(view.source);
+  const distanceOf = ({ row }: { row: number }): number => Math.abs(table.lineNumberOf(row) - number);
+  const [nearest] = resolveKeys(table, cursorAt(head).names().map(nameKey)).sort(
+    (a, b) => distanceOf(a) - distanceOf(b),
+  );
+  return nearest && view.row(table.startOf(nearest.row));
 }

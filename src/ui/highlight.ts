@@ -1,6 +1,6 @@
+import type { Cursor } from '../document/syntax/cursor.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
-import { commentText, lineEndOf } from '../document/syntax/grammar.ts';
-import type { Line } from '../document/syntax/line.ts';
+import { withoutLineEnd } from '../document/syntax/space.ts';
 import type { Token } from './protocol.ts';
 
 const MAX_BYTES = 1000;
@@ -14,16 +14,11 @@ export function shown(raw: string): string {
   return raw.length > MAX_BYTES ? `${text}…` : text;
 }
 
-export function withoutLineEnd(raw: string): string {
-  return raw.slice(0, raw.length - lineEndOf(raw).length);
-}
-
-/** `line` is what `parseLine` made of `raw`. */
-export function highlight(raw: string, line: Line | undefined, isMarker: boolean): Token[] {
-  const text = withoutLineEnd(raw);
-  if (!line) return [[isMarker ? 'marker' : commentText(raw) === undefined ? 'plain' : 'comment', shown(text)]];
+export function highlight(line: Cursor, isMarker: boolean): Token[] {
+  const text = withoutLineEnd(line.raw());
+  if (!line.isEntry) return [[isMarker ? 'marker' : line.enabled ? 'plain' : 'comment', shown(text)]];
   if (!line.enabled) return [['off', shown(text)]];
-  const [names, comment] = [line.indent.length + line.ip.length, text.length - line.suffix.length];
+  const [names, comment] = [line.ipStart + line.ip.length - line.start, line.suffixAt - line.start];
   return [
     ['address', shown(text.slice(0, names))],
     ['name', shown(text.slice(names, comment))],

@@ -1,6 +1,6 @@
 import { download } from '../download/download.ts';
 import { HostsError, invalid } from '../errors.ts';
-import { readList } from '../formats/list.ts';
+import { readList } from '../formats/list/read.ts';
 import { formatByName } from '../formats/names.ts';
 import { optionsFor, type Plan } from './actions.ts';
 import type { ImportOptions } from './protocol.ts';

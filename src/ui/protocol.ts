@@ -1,6 +1,6 @@
 // What the page and its server say to each other. It holds types alone, so both can import it.
 import type { Problem } from '../document/check/problem.ts';
-import type { SeenLine } from '../document/edit/operation.ts';
+import type { SeenLine } from '../document/operation.ts';
 
 export type { Problem };
 

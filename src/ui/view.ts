@@ -1,12 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Layout } from '../document/blocks/layout.ts';
 import { OURS, Outline, type Region } from '../document/blocks/outline.ts';
-import { keeperOf } from '../document/blocks/ownership.ts';
-import { toEntry } from '../document/search/entries.ts';
-import { Reader } from '../document/search/reader.ts';
-import { see } from '../document/search/seen.ts';
-import { parseLine } from '../document/syntax/grammar.ts';
-import type { Line } from '../document/syntax/line.ts';
+import { ownerOf } from '../document/blocks/ownership.ts';
+import { entryAtOffset } from '../document/query/entries.ts';
+import { seenLine } from '../document/query/seen.ts';
 import { Source } from '../document/syntax/source.ts';
 import { BackgroundScan } from './background-scan.ts';
 import { highlight } from './highlight.ts';
@@ -23,7 +20,6 @@ export class View {
   readonly source: Source;
   readonly outline: Outline;
   readonly layout: Layout;
-  readonly reader: Reader;
   readonly scan: BackgroundScan;
   readonly #isSynced: (title: string) => boolean;
   #last: { key: string; matches: Matches } | undefined;
@@ -36,14 +32,13 @@ export class View {
     this.source = new Source(bytes);
     this.outline = new Outline(this.source, layout);
     this.layout = layout;
-    this.reader = new Reader(this.source);
     this.scan = new BackgroundScan(this, onProgress);
     this.#isSynced = isSynced;
     this.#marks = [this.source.start];
   }
 
   readonly ownerOf = (region: Region | undefined): string | undefined => {
-    if (!region || keeperOf(region, this.#isSynced) === 'person') return undefined;
+    if (!region || ownerOf(region, this.#isSynced) === 'person') return undefined;
     if (region.tool === OURS) return 'a hostwright sync';
     return region.tool === 'other' ? 'another tool' : region.tool;
   };
@@ -58,19 +53,17 @@ export class View {
       matches.findUpTo(matches.count + MATCHES_PER_TURN);
       await nextTurn();
     }
-    const lineOf = this.source.lineCounter();
-    const items = matches
-      .slice(offset, limit)
-      .map((start) => this.row(this.reader.lineAt(start) as Line, lineOf(start)));
+    const items = matches.slice(offset, limit).map((start) => this.row(start));
     return { items, total: matches.count, partial: !matches.isWhole };
   }
 
-  row(line: Line, number: number): Row {
-    const region = this.outline.at(line.start);
-    const { ip, names, enabled, comment, block } = toEntry(line, number, region?.title);
+  /** The entry whose line starts at this offset. */
+  row(start: number): Row {
+    const region = this.outline.at(start);
+    const { ip, names, enabled, comment, block, line: number } = entryAtOffset(this.source, start, this.outline);
     const problems = this.scan.problems?.of(number);
     return {
-      seen: see(this.source, this.outline, line.start, number),
+      seen: seenLine(this.source, this.outline, start),
       ip,
       names: names.slice(0, MAX_NAMES),
       more: Math.max(0, names.length - MAX_NAMES),
@@ -85,7 +78,7 @@ export class View {
 
   text({ offset, limit }: Range): Slice<TextLine> {
     const { source } = this;
-    this.#lineCount ??= source.end === source.start ? 0 : source.lineCounter()(source.end - 1);
+    this.#lineCount ??= source.end === source.start ? 0 : source.lineNumber(source.end - 1);
     const length = Math.max(0, Math.min(limit, this.#lineCount - offset));
     return { items: Array.from({ length }, (_, at) => this.#textLine(offset + at + 1)), total: this.#lineCount };
   }
@@ -110,13 +103,12 @@ export class View {
 
   #textLine(number: number): TextLine {
     const start = this.#startOf(number);
-    const raw = this.source.raw(start, this.source.lineEnd(start));
-    const line = parseLine(raw);
+    const line = this.source.cursorAt(start);
     const region = this.outline.at(start);
     const isMarker = region !== undefined && (start < region.bodyStart || start >= region.bodyEnd);
     const problems = this.scan.problems?.of(number);
-    const verdict = line?.enabled ? statusOf(true, problems) : undefined;
-    return { number, tokens: highlight(raw, line, isMarker), verdict, problems: problems ?? [] };
+    const verdict = line.isEntry && line.enabled ? statusOf(true, problems) : undefined;
+    return { number, tokens: highlight(line, isMarker), verdict, problems: problems ?? [] };
   }
 }
 

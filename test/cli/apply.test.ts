@@ -17,7 +17,7 @@ describe.concurrent('apply and unload', () => {
       `10.0.0.2 a.test\n10.0.0.9 a.test\n${L}`,
       'apply -',
       '10.0.0.1 a.test\n10.0.0.2 a.test\n',
-      `10.0.0.2 a.test\n${L}10.0.0.1 a.test\n`,
+      `10.0.0.2 a.test\n10.0.0.1 a.test\n${L}`,
     ],
     [
       "takes hostess's JSON, with its enabled state",
@@ -95,7 +95,8 @@ describe.concurrent('dump', () => {
   test.for(['json', 'csv', 'hosts'])('%s applies back to the same file', async (format, { expect }) => {
     const { stdout } = await on(FILE).run(`dump --format ${format}`);
     const { file, run } = on('');
-    await run('apply -', stdout);
+    // JSON and CSV have a row for each name.
+    await run(format === 'hosts' ? 'apply -' : 'apply - --names-per-line 9', stdout);
     expect(textOf(file)).toBe(FILE);
   });
 

@@ -10,7 +10,7 @@ const L = LOCALHOST;
 casesOf('add', [
   ['adds names', L, 'add 10.0.0.1 a.test b.test', `${L}10.0.0.1 a.test b.test\n`],
   ['takes the name first', L, 'add a.test 10.0.0.1', `${L}10.0.0.1 a.test\n`],
-  ['moves a name', `${L}10.0.0.9 a.test\n::9 a.test\n`, 'set 10.0.0.1 a.test', `${L}::9 a.test\n10.0.0.1 a.test\n`],
+  ['moves a name', `${L}10.0.0.9 a.test\n::9 a.test\n`, 'set 10.0.0.1 a.test', `${L}10.0.0.1 a.test\n::9 a.test\n`],
   ['appends', `${L}10.0.0.9 a.test\n`, 'add --append 10.0.0.1 a.test', `${L}10.0.0.9 a.test\n10.0.0.1 a.test\n`],
   ['comments', L, 'add 10.0.0.1 a.test --comment web', `${L}10.0.0.1 a.test # web\n`],
   [

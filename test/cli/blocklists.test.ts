@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { PLAIN, toLayout } from '../../src/document/blocks/layout.ts';
-import { applyList } from '../../src/document/list/apply.ts';
-import { NameSet } from '../../src/document/search/name-set.ts';
-import { readList } from '../../src/formats/list.ts';
+import { NameSet } from '../../src/formats/list/name-set.ts';
+import { readList } from '../../src/formats/list/read.ts';
+import { Hosts } from '../../src/index.ts';
 import { hostwright } from '../support/processes.ts';
 import { LOCALHOST as L, scratchFile, textOf } from '../support/scratch.ts';
 
@@ -24,9 +23,13 @@ const MANY = Array.from({ length: 60 }, (_, n) => `127.0.0.1 ad${n}.test\n`).joi
 const inBlock = (body) => `\n# ads\n${body}# end ads\n`;
 
 function applied(before, mode, input, force = false) {
-  const layout = mode === 'replace' ? toLayout({ header: 'ads', footer: true }) : PLAIN;
-  const edit = { type: 'list', mode, ...readList(Buffer.from(input)), force };
-  return applyList(Buffer.from(before), layout, edit, { guard: !force }).bytes.toString();
+  const { text, system } = readList(Buffer.from(input));
+  const hosts = new Hosts({
+    noWrites: true,
+    guard: !force,
+    ...(mode === 'replace' && { header: 'ads', footer: true }),
+  });
+  return hosts.applyList(text, { mode, force, systemEntries: system }).modify(before);
 }
 
 test.for([

@@ -2,9 +2,8 @@ import { isIP } from 'node:net';
 import fc from 'fast-check';
 import ipaddr from 'ipaddr.js';
 import { expect, test } from 'vitest';
-import { AddressTable } from '../../src/document/search/address-table.ts';
 import { addressKey } from '../../src/document/syntax/address.ts';
-import { cursorAt } from '../../src/document/syntax/cursor.ts';
+import { Addresses } from '../../src/document/table/addresses.ts';
 import { HostsDocument } from '../../src/index.ts';
 import { THOROUGH } from '../support/needs.ts';
 
@@ -56,8 +55,8 @@ test('an IPv6 address has the key that ipaddr.js gives it', () => {
 test('a table gives two addresses one number exactly when they have one key', () => {
   const others = ['10.0.0.1', '0.0.0.0', 'fe80::1', 'fe80::1%a', 'fe80::1%b'];
   const addresses = [...others, ...fc.sample(hexadecimal, { seed: 6, numRuns: 3000 }).filter(isIP), ...others];
-  const [table, keys] = [new AddressTable(), [...new Set(addresses.map(addressKey))]];
-  expect(addresses.map((ip) => table.add(cursorAt(`${ip} a`)))).toEqual(
-    addresses.map((ip) => keys.indexOf(addressKey(ip))),
+  const [table, keys] = [new Addresses(), [...new Set(addresses.map(addressKey))]];
+  expect(addresses.map((ip) => table.add(addressKey(ip)))).toEqual(
+    addresses.map((ip) => 1 + keys.indexOf(addressKey(ip))),
   );
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { PLAIN } from '../../src/document/blocks/layout.ts';
-import { recheck } from '../../src/document/edit/calls.ts';
+import { recheck } from '../../src/document/calls.ts';
 import { Hosts, HostsDocument } from '../../src/index.ts';
 import { LOCALHOST as L, scratchFile, textOf } from '../support/scratch.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findHunks, NumberedLines } from '../../src/document/edit/hunks.ts';
+import { findHunks, NumberedLines } from '../../src/diff/hunks.ts';
 
 const lines = (word, length) => Array.from({ length }, (_, n) => `${word}${n}\n`).join('');
 

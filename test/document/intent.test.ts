@@ -54,6 +54,22 @@ describe('a comment follows the names of its line', () => {
 });
 
 // biome-ignore format: a case a line
+describe('a name that moves stays where it was', () => {
+  table([
+    ['in its block', '# x\n::1 a\n# end x\n::9 z\n', ['set', '::2', 'a'], '# x\n::2 a\n# end x\n::9 z\n'],
+    ['under its heading', '# Databases\n::1 a\n\n# Web\n::9 z\n', ['set', '::2', 'a'], '# Databases\n::2 a\n\n# Web\n::9 z\n'],
+    ['just below a line that it shares', '# x\n::1 a b\n# end x\n', ['set', '::2', 'a'], '# x\n::1 b\n::2 a\n# end x\n'],
+    ['in its column', '10.0.0.1     a\n::9 z\n', ['set', '10.0.0.200', 'a'], '10.0.0.200   a\n::9 z\n'],
+    ['on the first of its lines', '::1 a\n::9 z\n::3 a\n', ['set', '::2', 'a'], '::2 a\n::9 z\n'],
+    ['with a new name that is given beside it', '::1 box\n::9 z\n', ['set', '::2', ['box.test', 'box']], '::2 box.test box\n::9 z\n'],
+    ['but brings no new name into a block', '::9 z\n# x\n::1 a\n# end x\n', ['set', '::2', ['a', 'b']], '::9 z\n::2 b\n# x\n::2 a\n# end x\n'],
+    ['unless it joins a line', '::1 a\n::2 z\n', ['set', '::2', 'a'], '::2 z a\n'],
+    ["or stood in a sync's block", '::9 z\n# hostwright docker\n::1 a b\n# end hostwright docker\n', ['set', '::2', 'a'], '::9 z\n::2 a\n# hostwright docker\n::1 b\n# end hostwright docker\n'],
+    ['or the instance has a block for it', '::1 a\n::9 z\n', ['set', '::2', 'a'], '::9 z\n\n# x\n::2 a\n', { header: 'x', scope: 'file' }],
+  ]);
+});
+
+// biome-ignore format: a case a line
 describe('choosing', () => {
   const blocks = (dev, stage) => `# dev\n${dev}::1 a\n${dev}::1 z\n# end dev\n# stage\n${stage}::2 a\n# end stage\n# same\n::2 a\n# end same\n`;
   table([

@@ -18,7 +18,7 @@ test('any text comes back from its bytes, lone surrogates and a dangling byte to
     const saved = Buffer.concat([order === 'utf-16le' ? whole : whole.swap16(), dangling]);
     const bytes = utf16ToBytes(saved, order);
     expect(bytes.equals(textToBytes(text))).toBe(true);
-    expect(bytesToUtf16([bytes], order, dangling).equals(saved)).toBe(true);
+    expect(bytesToUtf16(bytes, order, dangling).equals(saved)).toBe(true);
   };
   const dangling = fc.constantFrom(Buffer.alloc(0), Buffer.from([0xd8]));
   fc.assert(fc.property(lead, rest, fc.constantFrom('utf-16le', 'utf-16be'), dangling, law), {

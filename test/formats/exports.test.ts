@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkEntry } from '../../src/document/edit/calls.ts';
+import { checkEntry } from '../../src/document/calls.ts';
 import { hostsLine } from '../../src/document/list/text.ts';
 import { readRows } from '../../src/formats/read.ts';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkEntry } from '../../src/document/edit/calls.ts';
+import { checkEntry } from '../../src/document/calls.ts';
 import { csvLines } from '../../src/formats/csv.ts';
 import { readRows } from '../../src/formats/read.ts';
 

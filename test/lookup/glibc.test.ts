@@ -4,7 +4,7 @@ import { SocketAddress } from 'node:net';
 import fc from 'fast-check';
 import { beforeEach, expect, test } from 'vitest';
 import { Hosts, readHosts } from '../../src/index.ts';
-import { resolveIn } from '../../src/lookup/verdicts.ts';
+import { resolveIn } from '../../src/lookup/resolution.ts';
 import { needs, skipFor } from '../support/needs.ts';
 import { hostwright, run } from '../support/processes.ts';
 import { scratchFile } from '../support/scratch.ts';
@@ -51,10 +51,10 @@ async function glibc(file, words) {
   });
 }
 
-function expected(word, verdicts) {
-  if (isAddress(word)) return verdicts.find(({ state }) => state === 'wins')?.names ?? [];
+function expected(word, entries) {
+  if (isAddress(word)) return entries.find(({ state }) => state === 'wins')?.names ?? [];
   const [v4, v6] = [4, 6].map((family) => {
-    const inState = (wanted) => verdicts.filter((verdict) => verdict.family === family && verdict.state === wanted);
+    const inState = (wanted) => entries.filter((entry) => entry.family === family && entry.state === wanted);
     return [...new Set([...inState('wins'), ...inState('loses')].map(({ ip }) => canonical(ip)))];
   });
   return { v4: v4.toSorted(), preferred: v6.length > 0 ? v6 : v4 };
@@ -62,13 +62,13 @@ function expected(word, verdicts) {
 
 async function agree(
   file,
-  verdictsFor = async (word) => (await resolveIn(file, word)).verdicts,
+  entriesFor = async (word) => (await resolveIn(file, word)).entries,
   words = [...NAMES, ...ADDRESSES],
 ) {
   const [theirs, table] = [await glibc(file, words), await readHosts(file)];
   for (const [at, word] of words.entries()) {
     const about = `${word} in ${JSON.stringify(readFileSync(file, 'latin1'))}`;
-    expect(expected(word, await verdictsFor(word)), about).toEqual(theirs[at]);
+    expect(expected(word, await entriesFor(word)), about).toEqual(theirs[at]);
     if (isAddress(word)) expect(table.byAddress(word)[0], about).toBe(theirs[at][0]);
     else expect(table.byName(word, { family: 4 }).sort(), about).toEqual(theirs[at].v4);
   }

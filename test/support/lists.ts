@@ -1,8 +1,6 @@
 // Lists and hosts files for property tests.
 import fc from 'fast-check';
-import { isStale, mergeSteps, unloadStep, Wanted } from '../../src/document/list/steps.ts';
 import { hostsLine } from '../../src/document/list/text.ts';
-import { HostsDocument } from '../../src/hosts/document.ts';
 
 export const RUNS = { seed: 15, numRuns: process.env.HOSTWRIGHT_TEST_ALL ? 500 : 40 };
 export const often = (value, ...rare) =>
@@ -58,21 +56,6 @@ export const saved = often(
 export const file = fc
   .tuple(saved, pieces, block('ads'), block('synced'), pieces)
   .map(([save, ...parts]) => save(parts.join('')));
-
-/** The list as ordinary operations. */
-export function operationsOf(bytes, header, list, manner) {
-  if (manner.mode === 'replace') return [{ type: 'replace', entries: list, notes: [] }];
-  if (manner.mode === 'unload') return list.map((one) => unloadStep(one, manner));
-  const wanted = new Wanted();
-  for (const one of list) wanted.add(one);
-  const stale = HostsDocument.parse(bytes)
-    .entries()
-    .filter(({ enabled }) => enabled)
-    .map(({ ip, names }) => ({ type: 'remove', ip, names: names.filter((one) => isStale(one, ip, wanted, manner)) }));
-  // A removal that finds a line outside the block would warn of it.
-  if (header && stale.some(({ names }) => names.length > 0)) return undefined;
-  return [...stale, ...list.flatMap((one) => mergeSteps(one, wanted, manner))];
-}
 
 export function outcome(work) {
   try {

@@ -69,10 +69,10 @@ async function add(words: string[], flags: Flags): Promise<void> {
 
 /** A mapping that was already there keeps its line, and so its comment. */
 async function warnOfLostComment(ip: string, names: string[], comment: string, flags: Flags): Promise<void> {
+  // The write is done, perhaps through sudo on a file that we may not read.
+  const entriesOf = await readEntries(flags).catch(() => undefined);
   for (const name of names) {
-    // The write is done, perhaps through sudo on a file that we may not read.
-    const found = await readEntries(flags, name).catch(() => []);
-    const lines = found.filter((entry) => addressKey(entry.ip) === addressKey(ip));
+    const lines = (entriesOf?.(name) ?? []).filter((entry) => addressKey(entry.ip) === addressKey(ip));
     if (lines.length > 0 && !lines.some((entry) => entry.comment === comment)) {
       warn(`${name} was already there, so it did not get the comment. Use "hostwright edit ${name} --comment TEXT".`);
     }

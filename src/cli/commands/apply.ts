@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { isAllStock, isStockName } from '../../document/list/stock.ts';
+import { hasOnlySystemMappings, isSystemName } from '../../document/list/system-names.ts';
 import { isUrl } from '../../download/url.ts';
 import { HostsError, invalid } from '../../errors.ts';
-import { type Hosts, queueList } from '../../hosts/hosts.ts';
+import type { Hosts } from '../../hosts/hosts.ts';
 import { countChanges, describeChanges } from '../changes.ts';
-import { creating, examples, type WriteFlags, withFlags } from '../flags.ts';
+import { creating, examples, type WriteFlags, wholeNumber, withFlags } from '../flags.ts';
 import { type InputFlags, readInputList, takingInput } from '../input.ts';
 import { note, plural } from '../output.ts';
 import { commit } from '../session.ts';
@@ -22,7 +22,12 @@ export function defineApply(program: Command): void {
     .description('Merge in the entries of a file. Each of its names gets the addresses that the file gives it.');
   takingInput(command)
     .option('--replace', 'make --block hold these entries and no others')
-    .option('--append', 'let the names keep their other addresses');
+    .option('--append', 'let the names keep their other addresses')
+    .option(
+      '--names-per-line <count>',
+      "fill each new line with this many names, instead of keeping the file's own lines",
+      wholeNumber,
+    );
   creating(withFlags(command, 'force')).action(apply);
   examples(
     command,
@@ -37,10 +42,9 @@ async function apply(input: string, flags: Flags): Promise<void> {
   if (replace && flags.block === undefined)
     throw invalid('--replace needs --block, so that the rest of the file stays.');
   if (replace && append) throw invalid('Give --replace or --append, not both.');
-  const options = { mayBeBlank: replace && force, mayImplyTwins: !replace };
-  const { text, impliesTwins, system, count, commentedOut, looksFailed } = await readInputList(input, flags, options);
+  const { text, system, count, commentedOut, looksFailed } = await readInputList(input, flags, replace && force);
   // A list whose maker has failed still has its heading, and in that its own localhost.
-  const isHeading = count > 0 && isUrl(input) && isAllStock(text);
+  const isHeading = count > 0 && isUrl(input) && hasOnlySystemMappings(text);
   if (replace && (looksFailed || isHeading) && !force) {
     const fault = count === 0 ? 'has no entries' : isHeading ? "has only a system's own names" : 'is one word';
     throw new HostsError(
@@ -50,7 +54,8 @@ async function apply(input: string, flags: Flags): Promise<void> {
   }
 
   const mode = replace ? 'replace' : append ? 'append' : 'merge';
-  const queue = (hosts: Hosts): void => queueList(hosts, { type: 'list', mode, text, impliesTwins, system, force });
+  const pack = flags.namesPerLine !== undefined;
+  const queue = (hosts: Hosts): unknown => hosts.applyList(text, { mode, pack, force, systemEntries: system });
   const entries = plural(count, 'entry', 'entries');
   const { skipped } = await commit(flags, queue, ({ changed, changes }) => {
     if (!changed) return `Already applied: ${entries}`;
@@ -64,7 +69,7 @@ async function apply(input: string, flags: Flags): Promise<void> {
   }
   const leftOut = skipped
     .flatMap(({ operation }) => (operation.type === 'add' ? operation.names : []))
-    .filter(isStockName);
+    .filter(isSystemName);
   if (system.length > 0 && leftOut.length > 0 && !flags.quiet) {
     note(`Left out the blocklist's own lines for system names such as ${leftOut[0]}.`);
   }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Region } from '../../document/blocks/outline.ts';
-import { listBlocks } from '../../document/search/entries.ts';
-import { Results } from '../../document/search/query.ts';
+import { listBlocks } from '../../document/query/entries.ts';
+import { Results } from '../../document/query/results.ts';
 import { examples, type ReadFlags, reading } from '../flags.ts';
 import { note, printJson } from '../output.ts';
 import { readFile } from '../session.ts';
@@ -24,10 +24,10 @@ async function blocks(flags: ReadFlags): Promise<void> {
   const open: number[] = [];
   let next = 0;
   for (const results = new Results(source, outline); found.length > 0 && results.next(); ) {
-    for (; next < regions.length && (regions[next] as Region).start <= results.start; next++) open.push(next);
-    while (open.length > 0 && (regions[open.at(-1) as number] as Region).end <= results.start) open.pop();
+    for (; next < regions.length && (regions[next] as Region).start <= results.cursor.start; next++) open.push(next);
+    while (open.length > 0 && (regions[open.at(-1) as number] as Region).end <= results.cursor.start) open.pop();
     const block = open.length > 0 ? found[open.at(-1) as number] : undefined;
-    if (block && results.enabled) block.enabled++;
+    if (block && results.cursor.enabled) block.enabled++;
     else if (block) block.disabled++;
   }
 

@@ -33,10 +33,10 @@ async function doctor(word: string | undefined, flags: ReadFlags): Promise<void>
   const facts = (await factsOf(diagnosis, name)).map(
     ([label, text]) => `${paint('dim', label.padEnd(8))}${harmless(text)}\n`,
   );
-  const verdict = diagnosis.ok ? 'No problems.' : `${plural(problems.length, 'problem')}.`;
+  const summary = diagnosis.ok ? 'No problems.' : `${plural(problems.length, 'problem')}.`;
   const hint =
     diagnosis.ok && name ? ' If a browser or a running program disagrees, restart it: it keeps old answers.' : '';
-  print([facts.join(''), ...diagnosis.findings.map(show), `${verdict}${hint}\n`].join('\n'));
+  print([facts.join(''), ...diagnosis.findings.map(show), `${summary}${hint}\n`].join('\n'));
 }
 
 /** People paste what the browser failed to open. */

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { entriesInPieces } from '../../document/search/query.ts';
+import { entriesInPieces } from '../../document/query/results.ts';
 import type { Format } from '../../formats/row.ts';
 import { examples, formatIn, type ReadFlags, reading } from '../flags.ts';
 import { formatOption } from '../input.ts';

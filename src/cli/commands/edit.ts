@@ -40,7 +40,7 @@ async function edit(subject: string, flags: Flags): Promise<void> {
   });
   const misses = missesIn(result, [{ label: subject, name: subject }]);
   // When a rename is repeated, the old name is gone and the new one is there.
-  if (misses.length === 0 || (name !== undefined && (await readEntries(flags, checkName(name))).length > 0)) return;
+  if (misses.length === 0 || (name !== undefined && (await readEntries(flags))(checkName(name)).length > 0)) return;
   (await explainMisses(misses, flags)).forEach(complain);
   process.exitCode = FAILED;
 }

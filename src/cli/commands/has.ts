@@ -20,7 +20,7 @@ export function defineHas(program: Command): void {
 
 async function has(name: string, flags: ReadFlags & FamilyFlags & { on?: boolean }): Promise<void> {
   const family = familyIn(flags);
-  const entries = (await readEntries(flags, name)).filter(
+  const entries = (await readEntries(flags))(name).filter(
     ({ ip, enabled }) => (enabled || !flags.on) && (family === undefined || familyOf(ip) === family),
   );
   if (entries.length === 0) process.exitCode = FAILED;

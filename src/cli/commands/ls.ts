@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Entry } from '../../document/search/entries.ts';
-import { entriesInPieces } from '../../document/search/query.ts';
+import type { Entry } from '../../document/query/entries.ts';
+import { entriesInPieces } from '../../document/query/results.ts';
 import { jsonArray } from '../../formats/json-array.ts';
 import { examples, type ReadFlags, reading } from '../flags.ts';
 import { note, printPieces } from '../output.ts';

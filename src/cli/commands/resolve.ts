@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { checkAddress } from '../../document/syntax/address.ts';
 import { checkSoughtName } from '../../document/syntax/name.ts';
-import type { Verdict } from '../../lookup/verdicts.ts';
+import type { ResolvedEntry } from '../../lookup/resolution.ts';
 import { FAILED } from '../exit.ts';
 import { byFamily, examples, type FamilyFlags, familyIn, hostsFileOf, type ReadFlags, reading } from '../flags.ts';
 import { note, printJson, type Style, warn } from '../output.ts';
@@ -9,7 +9,7 @@ import { explainMisses } from '../subjects.ts';
 import { printTable } from '../table.ts';
 import { looksLikeAddress } from '../words.ts';
 
-const STYLES: Record<Verdict['state'], Style> = { wins: 'green', loses: 'yellow', repeats: 'dim', off: 'dim' };
+const STYLES: Record<ResolvedEntry['state'], Style> = { wins: 'green', loses: 'yellow', repeats: 'dim', off: 'dim' };
 
 export function defineResolve(program: Command): void {
   const command = program
@@ -28,18 +28,18 @@ async function resolve(word: string, flags: ReadFlags & FamilyFlags): Promise<vo
   if (looksLikeAddress(word)) checkAddress(word);
   else checkSoughtName(word);
   const family = familyIn(flags);
-  const { resolveIn } = await import('../../lookup/verdicts.ts');
-  const { verdicts, warnings } = await resolveIn(hostsFileOf(flags), word, family);
-  const found = verdicts.some(({ state }) => state === 'wins');
+  const { resolveIn } = await import('../../lookup/resolution.ts');
+  const { entries, warnings } = await resolveIn(hostsFileOf(flags), word, family);
+  const found = entries.some(({ state }) => state === 'wins');
   if (!found) process.exitCode = FAILED;
 
-  if (flags.json) printJson(verdicts);
-  else printVerdicts(verdicts);
+  if (flags.json) printJson(entries);
+  else printResolved(entries);
   if (flags.quiet) return;
   let said = '';
   if (!found && !flags.json) {
     const subject = family ? `${word} for IPv${family}` : word;
-    if (verdicts.length > 0) said = `Found ${subject} only on disabled lines.`;
+    if (entries.length > 0) said = `Found ${subject} only on disabled lines.`;
     else if (looksLikeAddress(word)) said = `Did not find ${subject}.`;
     else
       said = (await explainMisses([{ subject: { label: subject, name: word }, reason: 'not-found' }], flags)).join(' ');
@@ -54,10 +54,10 @@ function isToldIn(explanation: string, warning: string): boolean {
   return explanation.includes(`line ${line},`) && explanation.includes(fault);
 }
 
-function printVerdicts(verdicts: readonly Verdict[]): void {
+function printResolved(entries: readonly ResolvedEntry[]): void {
   printTable(
     ['LINE', 'STATE', 'ADDRESS', 'NAMES'],
-    verdicts.map(({ line, state, ip, names }) => [String(line), state, ip, names.join(' ')]),
-    (row) => STYLES[(verdicts[row] as Verdict).state],
+    entries.map(({ line, state, ip, names }) => [String(line), state, ip, names.join(' ')]),
+    (row) => STYLES[(entries[row] as ResolvedEntry).state],
   );
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import * as calls from '../../document/edit/calls.ts';
+import * as calls from '../../document/calls.ts';
 import { examples, type WriteFlags, writing } from '../flags.ts';
 import { announce, openHosts } from '../session.ts';
 import { noteChanges, showEffect } from './undo.ts';

@@ -1,6 +1,6 @@
 // on, off and toggle.
 import type { Command } from 'commander';
-import type { EnableOptions } from '../../document/edit/operation.ts';
+import type { EnableOptions } from '../../document/operation.ts';
 import { invalid } from '../../errors.ts';
 import type { Hosts } from '../../hosts/hosts.ts';
 import { describeChanges } from '../changes.ts';

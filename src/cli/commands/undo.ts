@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import * as calls from '../../document/edit/calls.ts';
-import type { Operation } from '../../document/edit/operation.ts';
+import * as calls from '../../document/calls.ts';
+import type { Operation } from '../../document/operation.ts';
 import type { UpdateResult } from '../../hosts/result.ts';
 import { toSettings } from '../../hosts/settings.ts';
 import { previewInPieces } from '../../hosts/update.ts';

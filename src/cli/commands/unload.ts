@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { isLocalhost } from '../../document/check/localhost.ts';
-import { type Hosts, queueList } from '../../hosts/hosts.ts';
+import { isLocalhost } from '../../document/syntax/name.ts';
+import type { Hosts } from '../../hosts/hosts.ts';
 import { describeChanges } from '../changes.ts';
 import { examples, type WriteFlags, withFlags, writing } from '../flags.ts';
 import { type InputFlags, readInputList, takingInput } from '../input.ts';
@@ -21,14 +21,14 @@ export function defineUnload(program: Command): void {
 
 async function unload(input: string, flags: Flags): Promise<void> {
   const { force = false } = flags;
-  const { text, impliesTwins, stockName } = await readInputList(input, flags, { mayImplyTwins: true });
-  const queue = (hosts: Hosts): void =>
-    queueList(hosts, { type: 'list', mode: 'unload', text, impliesTwins, system: [], force });
+  const { text, systemName } = await readInputList(input, flags);
+  const queue = (hosts: Hosts): unknown => hosts.applyList(text, { mode: 'unload', force });
   await commit(flags, queue, ({ changes }) => [
     `Took out ${plural(changes.counts.removed, 'entry', 'entries')}`,
     ...describeChanges(changes),
   ]);
-  if (!stockName || flags.quiet) return;
-  if (!isLocalhost(stockName)) note(`Passed over a system's own names, such as ${stockName}. Use rm to take one out.`);
+  if (!systemName || flags.quiet) return;
+  if (!isLocalhost(systemName))
+    note(`Passed over a system's own names, such as ${systemName}. Use rm to take one out.`);
   else if (!force) note('Passed over localhost, which only --force takes out.');
 }

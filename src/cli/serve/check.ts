@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { isFromRouterHosts } from '../../document/blocks/router-hosts.ts';
 import { attempt } from '../../errors.ts';
 import type { AcmeConfig } from '../../server/config/acme.ts';
 import { formatAddress } from '../../server/config/address.ts';
@@ -7,6 +6,7 @@ import type { Config } from '../../server/config/config.ts';
 import type { MetricsConfig } from '../../server/config/metrics.ts';
 import { loadAuthorities, loadCredentials } from '../../server/credentials.ts';
 import { expiriesOf, warningsFor } from '../../server/expiry.ts';
+import { isFromRouterHosts } from '../../server/outputs/router-hosts-file.ts';
 import { refuseEmptyStart } from '../../server/store/lost-file.ts';
 import { loadPostgresTls } from '../../server/store/postgres-client.ts';
 import { refuseRouterHosts } from '../../server/store/router-hosts/detect.ts';

@@ -1,5 +1,5 @@
-import { commentText, HASH } from '../syntax/grammar.ts';
 import type { Source } from '../syntax/source.ts';
+import { commentText, HASH } from '../syntax/space.ts';
 
 // Decoding this much costs hardly more than decoding one line, and serves every comment that follows closely.
 const WINDOW_BYTES = 2048;

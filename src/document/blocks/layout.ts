@@ -1,7 +1,8 @@
 import { invalid } from '../../errors.ts';
-import { BOOLEAN, type Rule } from '../edit/options.ts';
+import { BOOLEAN, type Rule } from '../options.ts';
 import { checkCommentLine } from '../syntax/comment.ts';
 import { toRaw } from '../syntax/encoding.ts';
+import type { Source } from '../syntax/source.ts';
 import { closingOf } from './markers.ts';
 
 /** Where entries go and how new lines look. */
@@ -72,6 +73,13 @@ export function toLayout(options: LayoutOptions, defaultEol = '\n'): Layout {
 export function inBlock(layout: Layout, title: string): Layout {
   const { header, footer, scope } = toLayout({ header: title, footer: true });
   return { ...layout, header, footer, scope };
+}
+
+/** The line end of a file's new lines. */
+export function eolFor(source: Source, layout: Layout): string {
+  // One LF in a file of CR line ends would turn all the others into plain whitespace.
+  if (source.crOnly) return '\r';
+  return layout.eol ?? source.eol ?? layout.defaultEol;
 }
 
 function markerText(what: string, option: string | boolean | undefined, whenTrue: string): string | undefined {

@@ -43,8 +43,8 @@ export function isRule(comment: string): boolean {
   return comment.startsWith('###');
 }
 
-/** Passes our closing lines, and those markers of listed tools that `hintsAtMarker` may miss. */
-export function hintsAtListed(comment: string): boolean {
+/** A cheap test that our closing lines pass, and those markers of known tools that `mayBeMarker` may miss. */
+export function mayBeKnownMarker(comment: string): boolean {
   return /^(?:end|END |BEGIN |###|profile\.|# vagrant-)|hostctl/.test(comment);
 }
 

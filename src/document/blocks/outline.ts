@@ -1,12 +1,13 @@
+import { type Cursor, looksLikeEntry } from '../syntax/cursor.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { commentText, HASH, isBlank, parseLoosely } from '../syntax/grammar.ts';
 import type { Source } from '../syntax/source.ts';
+import { isBlank } from '../syntax/space.ts';
 import { eachComment } from './comment-lines.ts';
+import { findHeadedPairs, findPairs, type Pair, titleOf } from './find-pairs.ts';
+import { findKnownBlocks, unclosedBegins } from './known-tools.ts';
 import type { Layout } from './layout.ts';
-import { findListed, unansweredBegins } from './listed.ts';
-import { type Comment, closingOf, hintsAtListed, OTHER, type Region, titleClosedBy } from './markers.ts';
-import { findHeadedPairs, findPairs, type Pair, titleOf } from './pairs.ts';
-import { hintsAtMarker } from './wording.ts';
+import { mayBeMarker } from './marker-pairs.ts';
+import { type Comment, closingOf, mayBeKnownMarker, OTHER, type Region, titleClosedBy } from './markers.ts';
 
 export type { Region };
 
@@ -30,12 +31,15 @@ export function hasClosingLine(region: Region): boolean {
   return region.end > region.bodyEnd;
 }
 
-/** An open block ends with the file, or at the first blank line or comment that is no disabled entry. */
-export function endsOpenBlock(source: Source, start: number): boolean {
-  if (start >= source.end) return true;
-  if ((source.bytes[start] as number) > HASH) return false;
-  const raw = source.raw(start, source.lineEnd(start));
-  return isBlank(raw) || (commentText(raw) !== undefined && !parseLoosely(raw));
+/** An open block ends at the first blank line, or comment that is no disabled entry. */
+function endsOpenBlock(line: Cursor): boolean {
+  return !looksLikeEntry(line) && (!line.enabled || isBlank(line.raw()));
+}
+
+/** Where an open block ends that goes on at this line. */
+export function openBlockEnd(source: Source, from: number): number {
+  for (const cursor = source.cursor(from); cursor.next(); ) if (endsOpenBlock(cursor)) return cursor.start;
+  return source.end;
 }
 
 /** The blocks of a file, found by visiting its comments alone. */
@@ -47,8 +51,8 @@ export class Outline {
   readonly breakages: Breakage[] = [];
   private readonly ours: Region[] = [];
   /** Blocks of the tools that `markers.ts` lists. */
-  private listed: Region[];
-  /** Blocks that are known by the form of their markers. They may hold listed ones. */
+  private known: Region[];
+  /** Blocks that are known by the form of their markers. They may hold those of known tools. */
   private readonly paired: Region[] = [];
   private readonly source: Source;
 
@@ -56,10 +60,10 @@ export class Outline {
     this.source = source;
     const comments: Comment[] = [];
     eachComment(this.source, [layout.footer ?? ''], (text, start, end) => {
-      if (text === layout.footer || hintsAtListed(text) || hintsAtMarker(text)) comments.push({ text, start, end });
+      if (text === layout.footer || mayBeKnownMarker(text) || mayBeMarker(text)) comments.push({ text, start, end });
     });
-    const unanswered = unansweredBegins(comments);
-    this.listed = findListed(comments, layout, source.end, unanswered);
+    const unclosed = unclosedBegins(comments);
+    this.known = findKnownBlocks(comments, layout, source.end, unclosed);
     const closings = this.findClosings(comments, layout);
     const headers = this.findHeaders(closings);
     for (const [title, found] of headers) {
@@ -78,10 +82,10 @@ export class Outline {
       const ends = (closings.get(title) ?? []).filter(({ start }) => !inPairs.has(start));
       this.checkMarkers(title, found, ends);
     }
-    const answered = new Set([...unanswered].filter((start) => inPairs.has(start)));
-    if (answered.size < unanswered.size) this.listed = findListed(comments, layout, source.end, answered);
+    const closedByPair = new Set([...unclosed].filter((start) => inPairs.has(start)));
+    if (closedByPair.size < unclosed.size) this.known = findKnownBlocks(comments, layout, source.end, closedByPair);
     this.addPaired(pairs);
-    this.regions = [...this.ours, ...this.listed, ...this.paired].sort(byStart);
+    this.regions = [...this.ours, ...this.known, ...this.paired].sort(byStart);
     this.findOverlaps();
   }
 
@@ -91,13 +95,13 @@ export class Outline {
   }
 
   foreignAt(offset: number): Region | undefined {
-    const listed = regionAt(this.listed, offset);
-    return listed && hasClosingLine(listed) ? listed : (regionAt(this.paired, offset) ?? listed);
+    const known = regionAt(this.known, offset);
+    return known && hasClosingLine(known) ? known : (regionAt(this.paired, offset) ?? known);
   }
 
   /** Finds the pairs of unknown tools. Those inside a block of ours are remarks, and make no block. */
   private findPairs(comments: Comment[], headers: Map<string, Marker[]>, layout: Layout): Pair[] {
-    const taken = new Set([...this.ours, ...this.listed].flatMap(({ start, bodyEnd }) => [start, bodyEnd]));
+    const taken = new Set([...this.ours, ...this.known].flatMap(({ start, bodyEnd }) => [start, bodyEnd]));
     const isFree = (text: string, start: number): boolean => {
       if (taken.has(start) || headers.has(text) || text === layout.footer) return false;
       // This closing line is ours even when its header is lost.
@@ -107,12 +111,12 @@ export class Outline {
     const groups = new Map<Region | undefined, Comment[]>();
     for (const comment of comments) {
       const { text, start } = comment;
-      if (hintsAtMarker(text) && isFree(text, start)) append(groups, regionAt(this.ours, start), comment);
+      if (mayBeMarker(text) && isFree(text, start)) append(groups, regionAt(this.ours, start), comment);
     }
     return [...groups].flatMap(([block, group]) => {
-      const { pairs, strays } = findPairs(group);
+      const { pairs, unpaired } = findPairs(group);
       if (block) return pairs;
-      const headed = findHeadedPairs(strays, this.source, (text, at) => isFree(text, at) && !regionAt(this.ours, at));
+      const headed = findHeadedPairs(unpaired, this.source, (text, at) => isFree(text, at) && !regionAt(this.ours, at));
       return pairs.concat(headed);
     });
   }
@@ -122,7 +126,7 @@ export class Outline {
     for (const pair of pairs.sort((a, b) => byStart(a.opening, b.opening))) {
       const { start, end: bodyStart } = pair.opening;
       const { start: bodyEnd, end } = pair.closing;
-      const covered = Math.max(this.paired.at(-1)?.end ?? 0, regionAt(this.listed, start)?.end ?? 0);
+      const covered = Math.max(this.paired.at(-1)?.end ?? 0, regionAt(this.known, start)?.end ?? 0);
       if (end <= covered || regionAt(this.ours, start)) continue;
       this.paired.push({ title: titleOf(pair), tool: OTHER, start, bodyStart, bodyEnd, end });
     }
@@ -130,7 +134,7 @@ export class Outline {
 
   private findClosings(comments: Comment[], { header, footer }: Layout): Map<string, Comment[]> {
     const closings = new Map<string, Comment[]>(header === undefined ? [] : [[header, []]]);
-    const theirs = new Set(this.listed.filter(hasClosingLine).map(({ bodyEnd }) => bodyEnd));
+    const theirs = new Set(this.known.filter(hasClosingLine).map(({ bodyEnd }) => bodyEnd));
     for (const comment of comments) {
       const title = comment.text === footer ? header : titleClosedBy(comment.text);
       if (title !== undefined && !theirs.has(comment.start)) append(closings, title, comment);
@@ -164,7 +168,7 @@ export class Outline {
   private regionOf(title: string, headers: Marker[], closing: Marker | undefined): Region | undefined {
     const header = headerAbove(headers, closing);
     if (!header) return undefined;
-    const bodyEnd = closing?.start ?? this.openEnd(header.end);
+    const bodyEnd = closing?.start ?? openBlockEnd(this.source, header.end);
     return { title, tool: OURS, start: header.start, bodyStart: header.end, bodyEnd, end: closing?.end ?? bodyEnd };
   }
 
@@ -187,13 +191,6 @@ export class Outline {
           : `Move the end of the other block above "# ${fromRaw(region.title)}".`,
       });
     });
-  }
-
-  private openEnd(from: number): number {
-    const { source } = this;
-    let start = from;
-    while (!endsOpenBlock(source, start)) start = source.lineEnd(start);
-    return start;
   }
 }
 
@@ -224,7 +221,7 @@ function regionAt(regions: readonly Region[], offset: number): Region | undefine
 }
 
 /** What is wrong with a block and where, without the fix. */
-export function describeBreakage({ title, offsets, fault }: Breakage, lineOf: (offset: number) => number): string {
-  const lines = offsets.slice(0, 10).map(lineOf);
+export function describeBreakage({ title, offsets, fault }: Breakage, source: Source): string {
+  const lines = offsets.slice(0, 10).map((offset) => source.lineNumber(offset));
   return `Block "${fromRaw(title)}" ${fault} (line${lines.length > 1 ? 's' : ''} ${lines.join(', ')})`;
 }

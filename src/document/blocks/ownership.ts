@@ -1,49 +1,38 @@
 // Whose line is it? A line belongs to a person, to a block of theirs, to a sync of ours, or to another tool.
 import { HostsError, quote } from '../../errors.ts';
-import type { Draft } from '../edit/draft.ts';
-import type { Warning } from '../edit/operation.ts';
+import type { Warning } from '../operation.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { parseLine } from '../syntax/grammar.ts';
-import type { Source, Splice } from '../syntax/source.ts';
+import type { Source } from '../syntax/source.ts';
 import { closingOf } from './markers.ts';
 import { hasClosingLine, OURS, type Outline, type Region } from './outline.ts';
 import { isSyncedTitle } from './synced.ts';
 
 /** `program` writes the block again from what it knows, whatever has been changed in it. So does `sync`, which is ours. */
-export type Keeper = 'person' | 'sync' | 'program';
+export type Owner = 'person' | 'sync' | 'program';
 
 /** `isSynced` knows the titles that users chose for their syncs. */
-export function keeperOf(region: Region | undefined, isSynced?: (title: string) => boolean): Keeper {
+export function ownerOf(region: Region | undefined, isSynced?: (title: string) => boolean): Owner {
   if (region === undefined) return 'person';
   if (region.tool !== OURS) return 'program';
   return isSyncedTitle(region.title) || isSynced?.(fromRaw(region.title)) ? 'sync' : 'person';
 }
 
-/** Says which blocks of programs the splices reach into. */
-export function trespassWarnings({ outline, isSynced }: Draft, splices: readonly Splice[]): Warning[] {
-  const regions = new Set<Region>();
-  for (const { start, end } of splices) {
-    const region = start < end ? outline.at(start) : undefined;
-    if (region && region !== outline.own && keeperOf(region, isSynced) !== 'person') regions.add(region);
-  }
-  return Array.from(regions, (region) => {
-    const owner = region.tool === OURS ? 'a sync or a run' : region.tool === 'other' ? 'another tool' : region.tool;
-    const message = `That changed block ${quote(fromRaw(region.title))}, which ${owner} writes, and may put back as it was.`;
-    return { code: 'other-owner', message };
-  });
+/** For a block that a program writes, after an edit has changed it. */
+export function foreignBlockWarning({ tool, title }: Region): Warning {
+  const owner = tool === OURS ? 'a sync or a run' : tool === 'other' ? 'another tool' : tool;
+  const message = `That changed block ${quote(fromRaw(title))}, which ${owner} writes, and may put back as it was.`;
+  return { code: 'other-owner', message };
 }
 
 /** The block that the layout names, if nothing shows that it is more than a person's heading above their entries. */
 export function headingIn(source: Source, { own }: Outline): Region | undefined {
   if (!own || hasClosingLine(own) || own.title.toLowerCase().includes(OURS)) return undefined;
-  for (let start = own.bodyStart; start < own.bodyEnd; start = source.lineEnd(start)) {
-    if (parseLine(source.raw(start, source.lineEnd(start)))) return own;
-  }
+  for (const cursor = source.cursor(own.bodyStart, own.bodyEnd); cursor.next(); ) if (cursor.isEntry) return own;
   return undefined;
 }
 
 function describe(source: Source, { title, start, bodyStart, bodyEnd }: Region): { what: string; fix: string } {
-  const [heading, first, last] = [start, bodyStart, bodyEnd - 1].map(source.lineCounter());
+  const [heading, first, last] = [start, bodyStart, bodyEnd - 1].map((offset) => source.lineNumber(offset));
   const entries = first === last ? `the entry on line ${first}` : `the entries on lines ${first} to ${last}`;
   return {
     what: `"# ${fromRaw(title)}" on line ${heading} has no closing line, so it may be somebody's own heading, above ${entries}.`,

@@ -1,10 +1,8 @@
 // Why a name that somebody sees in the file was not found in it.
 import { quote } from '../../errors.ts';
-import { literal } from '../search/finder.ts';
-import { Reader } from '../search/reader.ts';
 import { fromRaw, toRaw } from '../syntax/encoding.ts';
-import { commentText, parseLine } from '../syntax/grammar.ts';
 import { isValidName, nameFault, nameKey, typographyFault, withoutFinalDot } from '../syntax/name.ts';
+import { LineSearch, literal } from '../syntax/search.ts';
 import type { Source } from '../syntax/source.ts';
 import { strayReturn, syntaxProblem } from './syntax.ts';
 
@@ -15,20 +13,18 @@ export function whyMissing(source: Source, name: string): string | undefined {
   if (typographyFault(name) || /[/:,]/.test(name))
     return `${quote(name)} is not a valid host name: ${nameFault(name)}.`;
   const bare = toRaw(withoutFinalDot(name));
-  const asWord = new RegExp(`(?<![\\w.-])${literal(bare)}\\.?(?![\\w.-])`, 'i');
-  const lineOf = source.lineCounter();
+  const asWord = new LineSearch(source, `(?<![\\w.-])${literal(bare)}\\.?(?![\\w.-])`);
   let remark: string | undefined;
   let tried = 0;
-  for (const [raw, start] of new Reader(source).holding(withoutFinalDot(name))) {
-    if (!asWord.test(raw)) continue;
-    const [line, number] = [parseLine(raw), lineOf(start)];
+  for (const start of bare === '' ? [] : asWord.all()) {
+    const [line, number] = [source.cursorAt(start), source.lineNumber(start)];
     // The caller asked for another family, state or block.
-    if (line?.has(nameKey(toRaw(name)))) return undefined;
-    const problem = strayReturn(raw, number) ?? syntaxProblem(raw, line, number);
+    if (line.has(nameKey(toRaw(name)))) return undefined;
+    const problem = strayReturn(line.raw(), number) ?? syntaxProblem(line, number);
     if (problem) return `It stands on line ${number}, which has a problem. ${problem.message} ${problem.fix}`;
-    const twin = line?.names.find((own) => isValidName(own) && nameKey(withoutFinalDot(own)) === nameKey(bare));
-    if (twin) return `On line ${number} is ${fromRaw(twin)}, and with or without a final dot it is another name.`;
-    remark ??= `On line ${number} it is only part of ${commentText(raw) === undefined ? "an entry's comment" : 'a comment'}.`;
+    const similar = line.names().find((own) => isValidName(own) && nameKey(withoutFinalDot(own)) === nameKey(bare));
+    if (similar) return `On line ${number} is ${fromRaw(similar)}, and with or without a final dot it is another name.`;
+    remark ??= `On line ${number} it is only part of ${line.enabled ? "an entry's comment" : 'a comment'}.`;
     if (++tried === MAX_LINES_TRIED) break;
   }
   return remark;

@@ -1,27 +1,20 @@
 import { quote } from '../../errors.ts';
+import { FormatScope, UNTOUCHED } from '../blocks/format-scope.ts';
 import { type Layout, WINDOWS_NAMES_PER_LINE } from '../blocks/layout.ts';
-import { followsByteOrderMark } from '../edit/placement.ts';
-import { lacksLastLineEnd } from '../format/format.ts';
-import { isLocalhostEntry } from '../format/order.ts';
-import { Reach, UNTOUCHED } from '../format/reach.ts';
-import { Mappings, type Sighting } from '../search/mappings.ts';
+import { Precedents } from '../query/precedents.ts';
+import { resolveName } from '../query/resolve.ts';
+import { isLoopback } from '../syntax/address.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { parseLine } from '../syntax/grammar.ts';
-import type { Line } from '../syntax/line.ts';
 import type { Source } from '../syntax/source.ts';
+import { type Line, NONE, type Row } from '../table/column.ts';
+import { Table } from '../table/table.ts';
 import { blockProblems } from './blocks.ts';
 import { andOthers, error, type Problem, RUN_FMT, warning } from './problem.ts';
 import { byteOrderMark, strayReturn, syntaxProblem } from './syntax.ts';
 
 // Windows answers for localhost itself, and its stock file says so in these words.
 const WINDOWS_NOTE = 'localhost name resolution is handled within DNS itself';
-
-/** The names of one line that have a problem: the first, the earlier line that it concerns, and how many there are. */
-interface Tally {
-  name: string;
-  earlier: Sighting;
-  count: number;
-}
+const LINES_PER_PIECE = 4096;
 
 /** The problems of the whole file, in line order. */
 export function findProblems(source: Source, layout: Layout): Problem[] {
@@ -30,54 +23,47 @@ export function findProblems(source: Source, layout: Layout): Problem[] {
 
 /** A piece takes a moment, so a caller can do other work between two. Only the first and the last are out of line order. */
 export function* problemsInPieces(source: Source, layout: Layout): Generator<Problem[]> {
-  const reach = new Reach(source, { ...layout, scope: 'file' });
-  const mappings = new Mappings(source);
-  yield encodingProblems(source).concat(blockProblems(reach));
+  const scope = new FormatScope(source, { ...layout, scope: 'file' });
+  yield encodingProblems(source).concat(blockProblems(scope));
+  const table = new Table(source);
+  for (const _ of table.loadInSteps()) yield [];
+
+  const precedents = new Precedents(table, scope);
+  const entries = table.loadedLines();
   const problems: Problem[] = [];
   let number = 0;
-  let hasLocalhost = false;
-  const visit = (raw: string, start: number): void => {
-    number++;
-    const line = parseLine(raw);
-    const problem = strayReturn(raw, number) ?? syntaxProblem(raw, line, number);
+  for (let index = 0, cursor = source.cursor(); cursor.next(); ) {
+    if (++number % LINES_PER_PIECE === 0) yield problems.splice(0);
+    const problem = strayReturn(cursor.raw(), number) ?? syntaxProblem(cursor, number);
     if (problem) problems.push(problem);
-    if (!line?.enabled) return;
-    if (followsByteOrderMark(source, start)) problems.push(byteOrderMark(number));
-    hasLocalhost ||= isLocalhostEntry(line);
-    const here = { ip: line.ip, place: number, scope: reach.scopeOf(line, start) };
-    if (line.count > WINDOWS_NAMES_PER_LINE) problems.push(tooManyNames(line, here));
-
-    let repeated: Tally | undefined;
-    let beaten: Tally | undefined;
-    let mendable = here.scope !== UNTOUCHED;
-    mappings.read(line, raw, start, here, (name, _, earlier) => {
-      if (earlier?.twin) {
-        repeated ??= { name, earlier: earlier.twin, count: 0 };
-        repeated.count++;
-        mendable &&= earlier.twin.scope === here.scope;
-      } else if (earlier && !isMacLocalhost(line, name)) {
-        beaten ??= { name, earlier: earlier.winner, count: 0 };
-        beaten.count++;
-      }
-    });
-    if (repeated) problems.push(duplicate(repeated, here, mendable));
-    if (beaten) problems.push(shadowed(beaten, here));
-  };
-  for (let start = source.start; start < source.end; start = source.windowEnd(start, source.end)) {
-    source.eachLine(visit, start, source.windowEnd(start, source.end));
-    yield problems.splice(0);
+    const line: Line = cursor.isEntry ? (entries[index++] as Line) : NONE;
+    if (line === NONE || !cursor.enabled) continue;
+    if (source.followsByteOrderMark(cursor.start)) problems.push(byteOrderMark(number));
+    if (cursor.count > WINDOWS_NAMES_PER_LINE) {
+      const message = `The line has ${cursor.count} names, and Windows ignores all after the first ${WINDOWS_NAMES_PER_LINE}.`;
+      problems.push(
+        warning(number, 'too-many-names', message, scope.groupOf(cursor) === UNTOUCHED ? 'Split the line.' : RUN_FMT),
+      );
+    }
+    addConflicts(table, precedents, line, number, problems);
   }
 
-  if (lacksLastLineEnd(source)) {
+  if (source.lacksLastLineEnd) {
     const message = 'The last line has no line break, so musl ignores a name at its end, and ">>" would add to it.';
-    const fix = reach.covers(source.end - 1) ? RUN_FMT : 'End the line with a line break.';
+    const fix = scope.covers(source.end - 1) ? RUN_FMT : 'End the line with a line break.';
     problems.push(warning(number, 'no-final-line-break', message, fix));
   }
-  if (!hasLocalhost && !source.bytes.includes(WINDOWS_NOTE)) {
+  if (!hasLocalhost(table) && !source.bytes.includes(WINDOWS_NOTE)) {
     const message = 'No entry points localhost at a loopback address, and many programs need that.';
     problems.push(warning(1, 'missing-localhost', message, 'Run "hostwright add 127.0.0.1 localhost".'));
   }
   yield problems;
+}
+
+function hasLocalhost(table: Table): boolean {
+  return resolveName(table, 'localhost').some(
+    ({ row, status }) => status !== 'off' && isLoopback(table.addressKeyOf(row)),
+  );
 }
 
 function encodingProblems({ utf16, crOnly }: Source): Problem[] {
@@ -93,28 +79,42 @@ function encodingProblems({ utf16, crOnly }: Source): Problem[] {
   return problems;
 }
 
+/** The names of an enabled line that an earlier line has too, with the same address or with another. */
+function addConflicts(table: Table, precedents: Precedents, line: Line, number: number, problems: Problem[]): void {
+  const later = table.lines.rowsOf(line).filter((row) => precedents.winnerOf(row) !== row);
+  if (later.length === 0) return;
+  const repeated = later.filter((row) => precedents.duplicatedBy(row) !== NONE);
+  const beaten = later.filter((row) => precedents.duplicatedBy(row) === NONE && !isMacLocalhost(table, row));
+  if (repeated.length > 0) problems.push(duplicate(table, precedents, repeated, number));
+  if (beaten.length > 0) problems.push(shadowed(table, precedents, beaten, number));
+}
+
 /** Older versions of macOS ship with this line below `::1 localhost`. */
-function isMacLocalhost({ ip }: Line, name: string): boolean {
-  return ip === 'fe80::1%lo0' && name === 'localhost';
+function isMacLocalhost(table: Table, row: Row): boolean {
+  return table.ipOf(row) === 'fe80::1%lo0' && table.rows.name(row) === 'localhost';
 }
 
-function tooManyNames({ count }: Line, { place, scope }: Sighting): Problem {
-  const message = `The line has ${count} names, and Windows ignores all after the first ${WINDOWS_NAMES_PER_LINE}.`;
-  return warning(place, 'too-many-names', message, scope === UNTOUCHED ? 'Split the line.' : RUN_FMT);
+function duplicate(table: Table, precedents: Precedents, rows: readonly Row[], number: number): Problem {
+  const row = rows[0] as Row;
+  const earlier = precedents.duplicatedBy(row);
+  const where = table.lineNumberOf(earlier) === number ? 'this line' : `line ${table.lineNumberOf(earlier)}`;
+  const message = `${quote(fromRaw(table.rows.name(row)))} is a duplicate: ${where} already points it at ${table.ipOf(earlier)}.`;
+  const group = precedents.groupOf(row);
+  const fmtMerges =
+    group !== UNTOUCHED && rows.every((each) => precedents.groupOf(precedents.duplicatedBy(each)) === group);
+  const fix = fmtMerges ? RUN_FMT : 'Remove one of the two, unless a block needs its own.';
+  return warning(number, 'duplicate', message + andOthers(rows.length), fix);
 }
 
-function duplicate({ name, earlier, count }: Tally, here: Sighting, mendable: boolean): Problem {
-  const where = earlier.place === here.place ? 'this line' : `line ${earlier.place}`;
-  const message = `${quote(fromRaw(name))} is a duplicate: ${where} already points it at ${earlier.ip}.${andOthers(count)}`;
+function shadowed(table: Table, precedents: Precedents, rows: readonly Row[], number: number): Problem {
+  const row = rows[0] as Row;
+  const winner = precedents.winnerOf(row);
+  const name = quote(fromRaw(table.rows.name(row)));
+  const message = `${name} is shadowed: line ${table.lineNumberOf(winner)} points it at ${table.ipOf(winner)} first, so ${table.ipOf(row)} will not win.`;
   return warning(
-    here.place,
-    'duplicate',
-    message,
-    mendable ? RUN_FMT : 'Remove one of the two, unless a block needs its own.',
+    number,
+    'shadowed',
+    message + andOthers(rows.length),
+    'Remove or disable the one that you do not want.',
   );
-}
-
-function shadowed({ name, earlier, count }: Tally, { ip, place }: Sighting): Problem {
-  const message = `${quote(fromRaw(name))} is shadowed: line ${earlier.place} points it at ${earlier.ip} first, so ${ip} will not win.`;
-  return warning(place, 'shadowed', message + andOthers(count), 'Remove or disable the one that you do not want.');
 }

@@ -1,10 +1,10 @@
 // What is wrong with one line, whatever the others hold.
 import { quote } from '../../errors.ts';
 import { addressFault, addressKey } from '../syntax/address.ts';
+import { type Cursor, parseEntry } from '../syntax/cursor.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { commentText, isBlank, lineEndOf, parseLine, trimSpace } from '../syntax/grammar.ts';
-import type { Line } from '../syntax/line.ts';
 import { isValidName, nameFault } from '../syntax/name.ts';
+import { commentText, isBlank, lineEndOf, trimSpace } from '../syntax/space.ts';
 import { andOthers, error, type Problem, warning } from './problem.ts';
 
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
@@ -24,18 +24,19 @@ export function strayReturn(raw: string, number: number): Problem | undefined {
   return error(number, 'cr-line-ends', message, 'Replace it with a line break.');
 }
 
-/** `line` is what `parseLine` made of `raw`. */
-export function syntaxProblem(raw: string, line: Line | undefined, number: number): Problem | undefined {
-  if (line) {
-    if (line.count > 0)
-      return line.names.every(isValidName) ? undefined : (hiddenSpace(raw, number) ?? badName(line, number));
-    return error(number, 'no-name', `${line.ip} has no name.`, 'Put a name after it, or delete the line.');
+export function syntaxProblem(line: Cursor, number: number): Problem | undefined {
+  if (!line.enabled) return undefined;
+  if (line.count > 0) {
+    return line.hasValidNames() ? undefined : (hiddenSpace(line.raw(), number) ?? badName(line.names(), number));
   }
+  if (line.isEntry)
+    return error(number, 'no-name', `${line.ip} has no name.`, 'Put a name after it, or delete the line.');
+  const raw = line.raw();
   // Joining files leaves their marks in the middle.
   const marked = raw.startsWith(BYTE_ORDER_MARK);
   const rest = marked ? raw.slice(BYTE_ORDER_MARK.length) : raw;
   if (isBlank(rest) || commentText(rest) !== undefined) return undefined;
-  if (marked && parseLine(rest)) return byteOrderMark(number);
+  if (marked && parseEntry(rest)) return byteOrderMark(number);
   return hiddenSpace(rest, number) ?? badAddress(rest, number);
 }
 
@@ -69,7 +70,7 @@ function badAddress(raw: string, number: number): Problem {
   );
 }
 
-function badName({ names }: Line, number: number): Problem {
+function badName(names: readonly string[], number: number): Problem {
   const bad = names.filter((name) => !isValidName(name));
   const name = fromRaw((bad[0] as string).slice(0, LONGEST_WORD));
   const message = `${quote(name)} is invalid as a host name: ${unseenFault(name) ?? nameFault(name)}.${andOthers(bad.length)}`;

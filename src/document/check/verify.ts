@@ -1,131 +1,155 @@
-// Looks in the finished file for what keeps a name from resolving as the batch asked.
-
+// Looks in the written file for what keeps a name from resolving as the batch asked.
 import { quote } from '../../errors.ts';
-import type { Edit, Warning, WarningCode } from '../edit/operation.ts';
-import { MAX_SHADOWED_ADDRESSES, outranks, type Wish, type Wishes, whySkipped } from '../edit/wishes.ts';
-import { Reader } from '../search/reader.ts';
-import { checkedKey, familyOf } from '../syntax/address.ts';
+import type { Warning } from '../operation.ts';
+import { competesWith, type Intent, type LineResolution, resolve } from '../query/resolve.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import type { Line } from '../syntax/line.ts';
-import { isValidName, nameKey } from '../syntax/name.ts';
-import { Pieces } from '../syntax/pieces.ts';
-import { Source } from '../syntax/source.ts';
+import type { Row } from '../table/column.ts';
+import type { Expectations, SavedExpectation } from './expectations.ts';
+import { whyUnread } from './unread.ts';
 
-type Live = Pick<Line, 'start' | 'ip' | 'address'>;
+type Code = 'shadowed' | 'line-skipped' | 'still-resolves';
 
 interface Finding {
-  code: WarningCode;
-  line: Live;
+  code: Code;
+  /** Where the line starts that it is about. */
+  start: number;
   /** Completes "Line N …". */
   text: string;
 }
 
-// A list that was pasted with an indent has that on every line.
-const MAX_SKIPPED_LINES = 5;
-const REMOVE_IT = 'Remove or disable it there.';
+/** How many names get warnings of each kind. The rest are counted. A list that was pasted with an indent has it on every line. */
+const MAX_NAMES: Record<Code, number> = { shadowed: 100, 'line-skipped': 5, 'still-resolves': 100 };
+// A name that was switched on at thousands of addresses loses at all but one.
+const MAX_SHADOWED_ADDRESSES = 10;
+const NO_FINDINGS: readonly Finding[] = [];
 
-/** What is asked of the finished file. */
-export type Finished = Pick<Reader, 'source' | 'lineAt' | 'liveWithName'>;
+/** Keeps the findings of the names that come first in the file, and counts the other names. */
+class FirstNames {
+  more = 0;
+  private readonly most: number;
+  private readonly names: Finding[][] = [];
 
-export function unmetWishes(
-  after: Pieces | Finished,
-  { wanted, losing, unwanted }: Wishes,
-  edits: readonly Edit[],
-): Warning[] {
-  if (wanted.size + unwanted.size === 0) return [];
-  const file = after instanceof Pieces ? new Reader(new Source(after.bytes), wanted.size + unwanted.size) : after;
-  const given = mappingsGiven(edits, (key) => wanted.has(key) || unwanted.has(key));
+  constructor(most: number) {
+    this.most = most;
+  }
+
+  add(findings: Finding[]): void {
+    if (findings.length > 0 && this.names.push(findings) > 10 * this.most) this.first();
+  }
+
+  first(): Finding[] {
+    const startOf = (findings: Finding[]): number => Math.min(...findings.map(({ start }) => start));
+    this.more += this.names.sort((a, b) => startOf(a) - startOf(b)).splice(this.most).length;
+    return this.names.flat();
+  }
+}
+
+/** A warning for each expectation that is not met, in line order. */
+export function unmetWarnings(expectations: Expectations): Warning[] {
+  const { source } = expectations.table;
+  const byCode = (code: Code): [Code, FirstNames] => [code, new FirstNames(MAX_NAMES[code])];
+  const kinds = new Map((Object.keys(MAX_NAMES) as Code[]).map(byCode));
+  expectations.eachName((name) => {
+    const findings = findingsAbout(expectations, name);
+    if (findings.length === 0) return;
+    for (const [code, names] of kinds) names.add(findings.filter((finding) => finding.code === code));
+  });
+
   const findings: Finding[] = [];
-  let skippedLines = 0;
-
-  for (const [key, wishes] of wanted) {
-    const lines = file.liveWithName(key);
-    const counted = losing.get(key);
-    const unasked = lines.filter(
-      ({ address }) => !wishes.has(address) && !counted?.has(address) && !given.has(`${key} ${address}`),
-    );
-    const firstLines = new Map<string, Live>();
-    for (const line of lines.toReversed()) firstLines.set(line.address, line);
-    const winners = {
-      4: lines.find(({ address }) => familyOf(address) === 4),
-      6: lines.find(({ address }) => familyOf(address) === 6),
-    };
-    let shadowed = 0;
-    let more = counted?.size ?? 0;
-    let lastShadow: Finding | undefined;
-    for (const [address, wish] of wishes) {
-      if (counted?.has(address)) more--;
-      const own = firstLines.get(address);
-      if (!own) continue;
-      const winner = winners[familyOf(address)] as Live;
-      const rival = winner !== own ? winner : unasked.find((line) => outranks(line.address, address, wish.intent));
-      if (rival && ++shadowed > MAX_SHADOWED_ADDRESSES) continue;
-      const rivalry = rival && shadowing(own, wish, rival, winner);
-      lastShadow = rivalry ?? lastShadow;
-      const finding = rivalry ?? (skippedLines < MAX_SKIPPED_LINES ? skipping(file, own, wish, lines) : undefined);
-      if (finding) findings.push(finding);
-      if (finding && !rivalry) skippedLines++;
-    }
-    more += shadowed - MAX_SHADOWED_ADDRESSES;
-    if (lastShadow && more > 0) lastShadow.text += ` Other lines also win over ${more} more of its addresses.`;
+  const totals: Warning[] = [];
+  for (const [code, names] of kinds) {
+    findings.push(...names.first());
+    if (names.more === 0) continue;
+    const more = `${names.more} more ${names.more === 1 ? 'name' : 'names'}`;
+    if (code === 'line-skipped') (findings.at(-1) as Finding).text += ` Some resolver also skips ${more}.`;
+    else if (code === 'still-resolves')
+      totals.push({ code, message: `${more} may still resolve from lines outside the block.` });
+    else totals.push({ code, message: `${more} may not resolve as asked. Run "hostwright check" to find them.` });
   }
-  for (const [key, addresses] of unwanted) {
-    const line = file
-      .liveWithName(key)
-      .find(({ address }) => addresses.has(address) && !given.has(`${key} ${address}`));
-    if (line) findings.push(leftover(line, file.lineAt(line.start)?.spelling(key) ?? key));
+  const toWarning = ({ code, start, text }: Finding): Warning => {
+    const line = source.lineNumber(start);
+    return { code, message: `Line ${line} ${text}`, line };
+  };
+  return [...findings.sort((a, b) => a.start - b.start).map(toWarning), ...totals];
+}
+
+/** All that is expected of the names that do not resolve as asked, for a batch that goes on in another table. */
+export function unmetExpectations(expectations: Expectations): SavedExpectation[] {
+  const saved: SavedExpectation[][] = [];
+  expectations.eachName((name) => {
+    if (findingsAbout(expectations, name).length > 0) saved.push(expectations.save(name));
+  });
+  return saved.flat();
+}
+
+function findingsAbout(expectations: Expectations, name: Row): readonly Finding[] {
+  const lines = resolve(expectations.table, name);
+  // The first line with an address answers for all that is expected of that address.
+  for (const { row, status, first } of lines) if (status !== 'off' && row !== first) expectations.merge(first, row);
+
+  let findings: Finding[] | undefined;
+  let shadowed = 0;
+  let hasLeftover = false;
+  for (const line of lines) {
+    const intent = line.row === line.first ? expectations.intentOf(line.row) : undefined;
+    if (intent === undefined || (intent === 'gone' && hasLeftover)) continue;
+    hasLeftover ||= intent === 'gone';
+    const finding =
+      intent === 'gone' ? leftover(expectations, line.row) : whyNotResolved(expectations, line, intent, lines);
+    if (!finding || (finding.code === 'shadowed' && ++shadowed > MAX_SHADOWED_ADDRESSES)) continue;
+    findings ??= [];
+    findings.push(finding);
+  }
+  const last = shadowed > MAX_SHADOWED_ADDRESSES ? findings?.findLast(({ code }) => code === 'shadowed') : undefined;
+  if (last) last.text += ` Other lines also win over ${shadowed - MAX_SHADOWED_ADDRESSES} more of its addresses.`;
+  return findings ?? NO_FINDINGS;
+}
+
+function whyNotResolved(
+  expectations: Expectations,
+  own: LineResolution,
+  intent: Intent,
+  lines: readonly LineResolution[],
+): Finding | undefined {
+  const { table } = expectations;
+  const asked = expectations.spellingOf(own.row);
+  const rival = own.status === 'loses' ? own.winner : competitorOf(expectations, own.row, intent, lines);
+  if (rival !== undefined) {
+    const [name, ip, other] = [fromRaw(table.rows.name(asked)), table.ipOf(own.row), table.ipOf(rival)];
+    const text =
+      own.status === 'loses'
+        ? `points ${name} at ${other} first, so ${ip} will not win.`
+        : `also points ${name} at ${other}, which programs may get instead of ${ip}.`;
+    return { code: 'shadowed', start: table.startOf(rival), text: `${text} Remove or disable it there.` };
   }
 
-  const lineOf = file.source.lineCounter();
-  return findings
-    .sort((a, b) => a.line.start - b.line.start)
-    .map(({ code, line: { start }, text }) => ({
-      code,
-      message: `Line ${lineOf(start)} ${text}`,
-      line: lineOf(start),
-    }));
+  const unread = whyUnread(table, own.row, asked);
+  if (!unread || lines.some(({ row, first }) => first === own.row && !whyUnread(table, row, asked))) return undefined;
+  // An edit puts a name that far along a line only if `namesPerLine` tells it to.
+  if (unread.resolver === 'Windows' && table.rows.origin(own.row) !== table.rows.line(own.row)) return undefined;
+  const text = fromRaw(`has ${table.rows.name(asked)}, but ${unread.why}. ${unread.fix}`);
+  return { code: 'line-skipped', start: table.startOf(own.row), text };
 }
 
-/** Counts the names in doubt that `unmetWishes` was not asked about. */
-export function unjudgedWarnings({ wanted, unwanted, unjudged }: Wishes): Warning[] {
-  if (unjudged === 0) return [];
-  const names = `${unjudged} more ${unjudged === 1 ? 'name' : 'names'} may`;
-  return wanted.size === 0 && unwanted.size > 0
-    ? [{ code: 'still-resolves', message: `${names} still resolve from lines outside the block.` }]
-    : [{ code: 'shadowed', message: `${names} not resolve as asked. Run "hostwright check" to find them.` }];
-}
-
-/** What the batch itself wrote out for the names in doubt. A mapping that raised no doubt left no wish. */
-function mappingsGiven(edits: readonly Edit[], inDoubt: (key: string) => boolean): Set<string> {
-  const mappings = new Set<string>();
-  for (const edit of edits) {
-    const entries = edit.type === 'replace' ? edit.entries : edit.type === 'add' || edit.type === 'set' ? [edit] : [];
-    for (const { ip, names, enabled } of entries) {
-      for (const key of enabled ? names.map(nameKey).filter(inDoubt) : []) mappings.add(`${key} ${checkedKey(ip)}`);
-    }
+/** The first line that programs may get instead of a winning one, unless the batch asked for its address too. */
+function competitorOf(
+  expectations: Expectations,
+  winner: Row,
+  intent: Intent,
+  lines: readonly LineResolution[],
+): Row | undefined {
+  const { table } = expectations;
+  for (const { row, first } of lines) {
+    if (row !== first || (expectations.intentOf(row) ?? 'gone') !== 'gone') continue;
+    if (competesWith(table.addressKeyOf(row), table.addressKeyOf(winner), intent)) return row;
   }
-  return mappings;
+  return undefined;
 }
 
-function shadowing(own: Live, { name }: Wish, rival: Live, winner: Live): Finding {
-  const text =
-    winner !== own
-      ? `points ${fromRaw(name)} at ${rival.ip} first, so ${own.ip} will not win.`
-      : `also points ${fromRaw(name)} at ${rival.ip}, which programs may get instead of ${own.ip}.`;
-  return { code: 'shadowed', line: rival, text: `${text} ${REMOVE_IT}` };
-}
-
-function skipping(file: Finished, own: Live, { name }: Wish, lines: readonly Live[]): Finding | undefined {
-  const faultOf = ({ start }: Live): [string, string] | undefined =>
-    whySkipped(file.source, file.lineAt(start) as Line, name);
-  const fault = faultOf(own);
-  if (!fault || lines.some((line) => line.address === own.address && !faultOf(line))) return undefined;
-  return { code: 'line-skipped', line: own, text: fromRaw(`has ${name}, but ${fault[0]}. ${fault[1]}`) };
-}
-
-function leftover(line: Live, name: string): Finding {
-  const text = isValidName(name)
-    ? `still points ${name} at ${line.ip}. It lies outside the block.`
-    : `still points ${quote(fromRaw(name))} at ${line.ip}. An invalid name cannot be disabled, so remove or rename it.`;
-  return { code: 'still-resolves', line, text };
+function leftover({ table }: Expectations, row: Row): Finding {
+  const [name, ip] = [table.rows.name(row), table.ipOf(row)];
+  const text = table.rows.isValid(row)
+    ? `still points ${name} at ${ip}. It lies outside the block.`
+    : `still points ${quote(fromRaw(name))} at ${ip}. An invalid name cannot be disabled, so remove or rename it.`;
+  return { code: 'still-resolves', start: table.startOf(row), text };
 }

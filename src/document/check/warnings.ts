@@ -1,12 +1,11 @@
 // What is amiss with the file as a whole.
 import { quote } from '../../errors.ts';
 import type { Outline } from '../blocks/outline.ts';
-import type { Warning } from '../edit/operation.ts';
-import { followsByteOrderMark } from '../edit/placement.ts';
+import type { Warning } from '../operation.ts';
+import { parseEntry } from '../syntax/cursor.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { commentText, isBlank, parseLine } from '../syntax/grammar.ts';
-import type { Pieces } from '../syntax/pieces.ts';
 import type { Source } from '../syntax/source.ts';
+import { commentText, isBlank } from '../syntax/space.ts';
 
 export function encodingWarnings(source: Source): Warning[] {
   const warnings: Warning[] = [];
@@ -24,10 +23,10 @@ export function encodingWarnings(source: Source): Warning[] {
 }
 
 /** A change at the top of the file may bring any entry behind the byte-order mark, asked for or not. */
-export function markWarnings(before: Source, after: Pieces): Warning[] {
-  if (!followsByteOrderMark(before, before.start)) return [];
+export function byteOrderMarkWarnings(before: Source, after: Source): Warning[] {
+  if (!before.followsByteOrderMark(before.start)) return [];
   const [old, fresh = ''] = [before, after].map((file) => /^.*/.exec(file.raw(before.start, TOP_BYTES))?.[0]);
-  if (fresh === old || !parseLine(fresh)?.enabled) return [];
+  if (fresh === old || !parseEntry(fresh)?.enabled) return [];
   const message = 'Line 1 follows a byte-order mark, so resolvers skip it. Save the file without one.';
   return [{ code: 'line-skipped', message, line: 1 }];
 }

@@ -1,59 +1,66 @@
-// Finds the line that a new name joins, or stands below.
-import { MAX_LINE_BYTES } from '../blocks/layout.ts';
-import type { Line } from '../syntax/line.ts';
-import type { Draft } from './draft.ts';
-import type { AddressLines } from './indexes.ts';
-import { followsByteOrderMark, hasRoom, insertionPoint } from './placement.ts';
+import { isLocalhost } from '../syntax/name.ts';
+import { isSpace } from '../syntax/space.ts';
+import { type Address, Column, type Line, NONE, type Row } from '../table/column.ts';
+import type { EditContext } from './context.ts';
+import { hasRoom } from './lines.ts';
 
-/** The first line that a new name for this address may join. A line that was passed over is not tried again. */
-export function lineWithRoom(draft: Draft, address: string, name: string): Line | undefined {
-  const known = draft.addresses.about(address);
-  let line = known.current ?? nextCandidate(draft, known);
-  while (line && !(line.address === address && isJoinable(draft, line) && hasRoom(line, name, draft.layout))) {
-    line = nextCandidate(draft, known);
+/** Finds the line that a new name joins. A line that was passed over is not tried again. */
+export class Joiner {
+  private readonly context: EditContext;
+  private readonly joinsOldLines: boolean;
+  /** For each address: the line that took the last name, and how far the file and the address log have been tried. */
+  private readonly current = new Column();
+  private readonly offsets = new Column();
+  private readonly records = new Column();
+
+  /** Without `joinsOldLines`, a name joins only lines that are new at the insertion point. */
+  constructor(context: EditContext, joinsOldLines: boolean) {
+    this.context = context;
+    this.joinsOldLines = joinsOldLines;
   }
-  known.current = line;
-  return line;
-}
 
-/** Whether a new name on this line would resolve everywhere, and mean nothing else by being there. */
-function isJoinable({ source, layout }: Draft, line: Line): boolean {
-  if (line.place !== (layout.header === undefined ? 'free' : 'own')) return false;
-  if (line.gone || !line.enabled || line.suffix.includes('#')) return false;
-  // musl skips an indented line.
-  if (line.indent !== '' || followsByteOrderMark(source, line.start)) return false;
-  return layout.joinLocalhost || !line.has('localhost');
-}
-
-function nextCandidate(draft: Draft, known: AddressLines): Line | undefined {
-  const { source, outline, layout } = draft;
-  const end = draft.notes ? 0 : (outline.own?.bodyEnd ?? (layout.header === undefined ? source.end : 0));
-  while (known.offset < end) {
-    const from = Math.max(known.offset, outline.own?.bodyStart ?? source.start);
-    const start = draft.finder.nextWithAddress(known.address, from, end);
-    // With no header, a closed block is passed in one step: it may be a blocklist with this very address.
-    const closed = start === -1 || outline.own ? undefined : outline.at(start);
-    known.offset = start === -1 ? end : (closed?.end ?? source.lineEnd(start));
-    const line = start === -1 || closed || isTaken(draft, start) ? undefined : draft.lineAt(start);
-    if (line) return line;
+  /** The first line with this address that can take the name, or `NONE`. */
+  lineWithRoom(address: Address, name: Row): Line {
+    let line: Line = this.current.get(address) || this.nextCandidate(address);
+    while (line !== NONE && !this.canTake(line, address, name)) line = this.nextCandidate(address);
+    this.current.set(address, line);
+    return line;
   }
-  return known.passed < known.arrived.length ? known.arrived[known.passed++] : undefined;
-}
 
-/** Whether a line that has not been loaded plainly takes no name. A list may have left a million of those. */
-function isTaken({ source, loaded, marks, layout }: Draft, start: number): boolean {
-  if (marks || loaded.has(start)) return false;
-  const cursor = source.cursor(start);
-  cursor.next();
-  const { count, end, enabled, commentAt } = cursor;
-  return !enabled || commentAt !== -1 || count >= layout.namesPerLine || end - start > MAX_LINE_BYTES;
-}
+  /** Whether a new name on this line would resolve everywhere, and mean nothing else by being there. */
+  private canTake(line: Line, address: Address, name: Row): boolean {
+    const { context } = this;
+    const { source, layout } = context;
+    const { lines, rows } = context.table;
+    if (lines.address(line) !== address || lines.isRemoved(line) || !lines.isEnabled(line)) return false;
+    if (!(this.joinsOldLines ? context.takesNewNames(line) : lines.isAppended(line))) return false;
+    if (lines.suffix(line).includes('#') || !hasRoom(context, line, name)) return false;
+    // musl skips an indented line.
+    if (lines.keepsIndent(line) && isSpace(source.bytes[lines.start(line)] as number)) return false;
+    if (!lines.isNew(line) && source.followsByteOrderMark(lines.start(line))) return false;
+    return layout.joinLocalhost || !lines.rowsOf(line).some((row) => isLocalhost(rows.name(row)));
+  }
 
-/** The entry directly above a draft's next new line. */
-export function lineAbove(draft: Draft): Line | undefined {
-  const { source, outline, layout, tail } = draft;
-  if (tail.length > 0) return tail[tail.length - 1];
-  if (layout.header !== undefined && !outline.own) return undefined;
-  const insertion = insertionPoint(source, outline, layout);
-  return insertion === source.start ? undefined : draft.lineAt(source.lineStart(insertion - 1));
+  private nextCandidate(address: Address): Line {
+    const old = this.joinsOldLines ? this.nextInFile(address) : NONE;
+    if (old !== NONE) return old;
+    const { addressLog } = this.context.table;
+    const record = addressLog.after(address, this.records.get(address));
+    if (record !== NONE) this.records.set(address, record);
+    return addressLog.line(record);
+  }
+
+  private nextInFile(address: Address): Line {
+    const { context } = this;
+    const { source, table, layout, outline } = context;
+    const from = layout.header === undefined ? source.start : (outline.own?.bodyStart ?? 0);
+    const to = layout.header === undefined ? source.end : (outline.own?.bodyEnd ?? 0);
+    for (;;) {
+      const line = table.nextWithAddress(address, Math.max(from, this.offsets.get(address)), to);
+      // A closed block is passed in one step, since it may be a blocklist with this very address.
+      const block = line === NONE ? undefined : context.otherBlockOf(line);
+      this.offsets.set(address, line === NONE ? to : (block?.end ?? table.lines.end(line)));
+      if (!block) return line;
+    }
+  }
 }

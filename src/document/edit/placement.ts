@@ -1,80 +1,149 @@
-// Where new lines go, and how they are laid out.
+// Which line each name of an entry goes on, and what becomes of the comments on the lines that the names leave.
+import { MAX_COMMENTED_LINE, withComment } from '../syntax/comment.ts';
+import { type Line, NONE, type Row } from '../table/column.ts';
+import { fitsIn } from '../table/line-text.ts';
+import type { AskedEntry } from '../table/table.ts';
+import type { EditContext } from './context.ts';
+import type { Joiner } from './joining.ts';
+import { addLineBelow, appendLine, changeAddress, hasRoom, isolate, makeRoomForComment, setSuffix } from './lines.ts';
 
-import { type Layout, MAX_LINE_BYTES } from '../blocks/layout.ts';
-import { endsOpenBlock, hasClosingLine, OURS, type Outline } from '../blocks/outline.ts';
-import { checkedKey } from '../syntax/address.ts';
-import { MAX_COMMENTED_LINE } from '../syntax/comment.ts';
-import { toRaw } from '../syntax/encoding.ts';
-import { parseLine } from '../syntax/grammar.ts';
-import { Line } from '../syntax/line.ts';
-import { DISABLED } from '../syntax/sentence.ts';
-import type { Source } from '../syntax/source.ts';
-import type { CheckedEntry } from './operation.ts';
-
-/** The offset at which an editor's new lines go. */
-export function insertionPoint(source: Source, outline: Outline, layout: Layout): number {
-  if (outline.own) return outline.own.bodyEnd;
-  const newBlock = layout.header !== undefined;
-  const offset = afterLastEntry(source, outline, newBlock);
-  if (offset !== undefined) return newBlock ? afterNonsense(source, offset) : offset;
-  // hostctl rewrites all that follows its banner, and a block with no end marker would take the new lines in.
-  const claimsRest = outline.regions.find((region) => region.tool !== OURS && !hasClosingLine(region));
-  if (!claimsRest) return source.end;
-  // Its marker may itself stand in a block of ours.
-  return (outline.at(claimsRest.start) ?? claimsRest).start;
+/** How `add`, `set` and lists differ. */
+export interface AddRules {
+  /** Whether a name loses its other addresses of the entry's family. */
+  moves(name: Row, entry: AskedEntry): boolean;
+  /** Whether a name that moves keeps the address of this row all the same. */
+  keeps(row: Row): boolean;
+  /** What finds a line for the name to join, if it may join one. */
+  joiner(name: Row, entry: AskedEntry): Joiner | undefined;
+  /** Whether a disabled line with the mapping is enabled, instead of a new one being written. */
+  enablesDuplicates: boolean;
+  /** Whether the entry's comment takes the place of one that the file has. */
+  replacesComments: boolean;
 }
 
-function afterLastEntry(source: Source, outline: Outline, orBlockOfOurs: boolean): number | undefined {
-  for (let end = source.end; end > source.start; ) {
-    const start = source.lineStart(end - 1);
-    const region = outline.foreignAt(start) ?? outline.at(start);
-    if (region ? orBlockOfOurs && region.tool === OURS : parseLine(source.raw(start, end))) return end;
-    end = region?.start ?? start;
+export interface OldPlace {
+  row: Row;
+  line: Line;
+}
+
+/** One name of an entry. */
+export interface Request {
+  name: Row;
+  /** The row that gives it the entry's address, once there is one. */
+  row: Row;
+  moves: boolean;
+  /** Where it stood with the addresses that it has lost. */
+  oldPlaces: readonly OldPlace[];
+}
+
+/**
+ * Gives a row to each request that has none. A name joins a line with room if it may. Otherwise one that has moved stays
+ * where it was: on its line if that has no other name left, else just below. Any other goes to the insertion point.
+ */
+export function placeNames(
+  context: EditContext,
+  entry: AskedEntry,
+  requests: readonly Request[],
+  rules: AddRules,
+): void {
+  const { table } = context;
+  const hasComment = entry.suffixAt !== table.text.empty;
+  const isOverwritten = (request: Request): boolean => request.row === NONE && hasComment && rules.replacesComments;
+  const withComments = requests.filter(
+    (request) => !isOverwritten(request) && request.oldPlaces.some(({ line }) => hasOrphanedComment(context, line)),
+  );
+  const bringsComment = withComments.length > 0 ? new Set(withComments) : undefined;
+  const sharedPlace = requests.length > 1 ? placeToShare(context, requests, bringsComment) : NONE;
+  /** The last line that was started at each place. `NONE` stands for the insertion point. */
+  const started = requests.length > 1 ? new Map<Line, Line>() : undefined;
+
+  for (const request of requests) {
+    if (request.row !== NONE) continue;
+    const { name, oldPlaces } = request;
+    const joiner = entry.enabled && !hasComment && !bringsComment?.has(request) ? rules.joiner(name, entry) : undefined;
+    let line = joiner?.lineWithRoom(entry.address, name) ?? NONE;
+    if (line === NONE) {
+      const place = placeToStay(context, request) || (request.moves ? sharedPlace : NONE);
+      const last = started?.get(place) ?? NONE;
+      // At the insertion point, the joiner has passed that line over.
+      const isShared = last !== NONE && !(joiner && place === NONE) && hasRoom(context, last, name);
+      line = isShared ? last : startLine(context, entry, place, last, rules);
+      started?.set(place, line);
+    }
+    // A row of the file keeps the space before it.
+    request.row = oldPlaces.find(({ row }) => table.rows.isSpelledAlike(row, name))?.row ?? name;
+    table.place(request.row, line);
+    makeRoomForComment(table, line);
   }
-  return undefined;
+  if (bringsComment) keepComments(context, entry, withComments);
 }
 
-/** Such lines do not end an open block, so a new block above them would take them in. */
-function afterNonsense(source: Source, offset: number): number {
-  let start = offset;
-  while (!endsOpenBlock(source, start)) start = source.lineEnd(start);
-  return start;
+/** Whether a line has lost all its names, and has a person's comment. A program's comment is its tag, and stays its own. */
+function hasOrphanedComment(context: EditContext, line: Line): boolean {
+  const { lines } = context.table;
+  return lines.isRemoved(line) && lines.comment(line) !== '' && context.ownerOf(line) === 'person';
 }
 
-/** The tabs of the entry above, or its column if it is padded with spaces, else one space. */
-export function separatorBelow(above: Line | undefined, ip: string): string {
-  if (!above || above.separator === ' ' || above.separator.length > 64) return ' ';
-  if (/^ +$/.test(above.separator))
-    return ' '.repeat(Math.max(1, above.ip.length + above.separator.length - ip.length));
-  return /^[ \t]+$/.test(above.separator) ? above.separator : ' ';
+/** The first line that a name has left and may stay at, or `NONE`. A layout with a block writes only there. */
+function placeToStay(context: EditContext, { oldPlaces }: Request): Line {
+  for (const { line } of oldPlaces) {
+    if (context.layout.header === undefined ? context.ownerOf(line) === 'person' : context.inOwnBlock(line))
+      return line;
+  }
+  return NONE;
 }
 
-/** Resolvers take a UTF-8 byte-order mark for part of the address, and so skip the line. */
-export function followsByteOrderMark(source: Source, start: number): boolean {
-  return start > 0 && start === source.start && !source.utf16;
+/** Where a new name goes that was given together with one that moves, so that the two share a line. Else `NONE`. */
+function placeToShare(context: EditContext, requests: readonly Request[], bringsComment?: ReadonlySet<Request>): Line {
+  for (const request of requests) {
+    const place = request.row === NONE && !bringsComment?.has(request) ? placeToStay(context, request) : NONE;
+    if (place !== NONE && context.takesNewNames(place)) return place;
+  }
+  return NONE;
 }
 
-export function hasRoom(line: Line, name: string, layout: Layout): boolean {
-  return line.count < layout.namesPerLine && line.width + 1 + name.length <= MAX_LINE_BYTES;
+/** A line for the entry at a place, below the `last` one that was started there. It has no name yet. */
+function startLine(context: EditContext, entry: AskedEntry, place: Line, last: Line, rules: AddRules): Line {
+  const { table } = context;
+  const { lines } = table;
+  if (place === NONE) return appendLine(context, entry);
+  if (!lines.isRemoved(place)) return addLineBelow(table, last || place, entry);
+  changeAddress(table, place, entry);
+  const takesComment = entry.suffixAt !== table.text.empty && (rules.replacesComments || lines.comment(place) === '');
+  if (takesComment) lines.setSuffix(place, entry.suffixAt);
+  return place;
 }
 
-export function setComment(line: Line, comment: string | undefined): void {
-  setSuffix(line, comment ? ` # ${toRaw(comment)}` : '');
+/** The comment of each line that is gone follows its names. */
+function keepComments(context: EditContext, entry: AskedEntry, requests: readonly Request[]): void {
+  const { table } = context;
+  const successors = new Map<Line, Set<Row>>();
+  for (const { row, oldPlaces } of requests) {
+    for (const { line } of oldPlaces) {
+      if (hasOrphanedComment(context, line)) successors.set(line, (successors.get(line) ?? new Set<Row>()).add(row));
+    }
+  }
+  for (const [old, rows] of successors) {
+    if (moveComment(context, old, [...rows])) continue;
+    // A duplicate does less harm than a lost comment.
+    changeAddress(table, old, entry);
+    for (const row of rows) table.place(table.rows.copy(row), old);
+  }
 }
 
-/** Padding gives way if the comment would make the line too long. */
-export function setSuffix(line: Line, suffix: string): void {
-  line.suffix = suffix;
-  if (suffix === '' || line.width <= MAX_COMMENTED_LINE) return;
-  line.indent = '';
-  line.separator = ' ';
-}
-
-/** A new line for an entry, with one of its names. */
-export function startLine(entry: CheckedEntry, name: string, above: Line | undefined): Line {
-  const line = new Line(entry.ip, checkedKey(entry.ip));
-  if (!entry.enabled) line.marker = DISABLED;
-  line.push(name, separatorBelow(above, entry.ip));
-  setComment(line, entry.comment);
-  return line;
+/** Puts the comment of `old` beside the first of the rows. Says whether there is room for it, on a line that will keep it. */
+function moveComment(context: EditContext, old: Line, rows: readonly Row[]): boolean {
+  const { table } = context;
+  const { lines } = table;
+  const shared = table.rows.line(rows[0] as Row);
+  const comment = lines.comment(old);
+  if (context.ownerOf(shared) !== 'person') return false;
+  if (withComment(lines.suffix(shared), comment) === lines.suffix(shared)) return true;
+  const together = rows.filter((row) => table.rows.line(row) === shared);
+  const line = isolate(table, shared, together);
+  const isFree = lines.comment(line) === '';
+  const suffix = isFree ? lines.suffix(old) : withComment(lines.suffix(line), comment);
+  if (!isFree && !fitsIn(table, line, MAX_COMMENTED_LINE - suffix.length + lines.suffix(line).length)) return false;
+  setSuffix(table, line, table.text.add(suffix));
+  return true;
 }

@@ -1,175 +1,142 @@
-// Turns a draft's changes into splices.
-
-import type { Layout } from '../blocks/layout.ts';
+// The table writes the entries. This decides on the lines around them: a block's markers, its notes, and the blank
+// line above it.
 import { closingOf } from '../blocks/markers.ts';
-import { endsOpenBlock, hasClosingLine, OURS, type Region } from '../blocks/outline.ts';
+import { hasClosingLine, OURS, openBlockEnd, type Region } from '../blocks/outline.ts';
+import type { Cursor } from '../syntax/cursor.ts';
 import { toRaw } from '../syntax/encoding.ts';
-import { commentText, isBlank, parseLine, parseLoosely } from '../syntax/grammar.ts';
-import type { Line } from '../syntax/line.ts';
-import type { Source, Splice } from '../syntax/source.ts';
-import type { Draft } from './draft.ts';
-import { insertionPoint } from './placement.ts';
+import type { Splice } from '../syntax/file-writer.ts';
+import type { Source } from '../syntax/source.ts';
+import { isBlank } from '../syntax/space.ts';
+import { type Line, NONE } from '../table/column.ts';
+import { differsFromFile } from '../table/line-text.ts';
+import type { Table } from '../table/table.ts';
+import type { TableSplice } from '../table/write-table.ts';
+import type { EditContext } from './context.ts';
 
-interface Rendered {
-  /** In file order. */
-  splices: Splice[];
-  /** Those whose changes are in no tally. */
-  untallied: Splice[];
-  eol: string;
+export interface RenderPlan {
+  splices: TableSplice[];
+  /** The blocks in which a line of the file has changed. */
+  changedBlocks: Set<Region>;
 }
 
-/** `isTallied` may count a changed line itself. */
-export function splicesOf(draft: Draft, isTallied: (line: Line) => boolean): Rendered {
-  const { source, outline } = draft;
-  const eol = eolFor(source, draft.layout);
-  for (const start of draft.toList) draft.lineAt(start);
-  const tallied = draft.marks?.splices() ?? [];
-  const untallied: Splice[] = [];
-  const shrunk = new Set<Region>();
-  let ownChanged = false;
-
-  for (const { start, text } of tallied) {
-    const region = outline.at(start);
-    ownChanged ||= outline.own !== undefined && start >= outline.own.bodyStart && start < outline.own.bodyEnd;
-    if (text === '' && region?.tool === OURS) shrunk.add(region);
-  }
-  for (const line of draft.loaded.values()) {
-    if (!line || (line.place === 'own' && draft.notes)) continue;
-    const splice = spliceFor(source, line, eol);
-    if (!splice) continue;
-    // A splice has a fixed cost, and changed lines often follow one another.
-    const splices = isTallied(line) ? tallied : untallied;
-    const last = splices[splices.length - 1];
-    if (last?.end === splice.start && (last.text === '') === (splice.text === '')) {
-      last.end = splice.end;
-      last.text += splice.text;
-    } else splices.push(splice);
-    ownChanged ||= line.place === 'own';
-    const region = splice.text === '' && line.place !== 'free' ? outline.at(line.start) : undefined;
-    if (region?.tool === OURS) shrunk.add(region);
-  }
-
-  const tail = textOf(draft.tail, eol);
+export function planRender(context: EditContext): RenderPlan {
+  const { source, table, outline, notes, eol } = context;
   const { own } = outline;
-  if (own && (tail !== '' || draft.heading)) shrunk.delete(own);
+  const { changedBlocks, shrunkBlocks } = blocksWithChanges(context);
+  const appends = hasNewLines(table, table.firstAppended);
+  if (own && (appends || notes || context.heading)) shrunkBlocks.delete(own);
   // The markers of a broken block may have those of another block between them.
   const broken = new Set(outline.breakages.map(({ title }) => title));
-  const emptied = [...shrunk].filter((region) => !broken.has(region.title) && !hasEntries(draft, region));
-  for (const region of emptied) removeMarkers(draft, region, untallied);
+  const emptied = [...shrunkBlocks].filter((block) => !broken.has(block.title) && !hasEntries(table, block));
+  const splices: TableSplice[] = emptied.flatMap((block) => markerRemovals(table, block));
 
-  let staysOpen = own !== undefined && !hasClosingLine(own) && !draft.notes && !emptied.includes(own);
-  if (own && draft.notes && tail === '') {
-    untallied.push({ start: withBlankAbove(source, own), end: own.end, text: '' });
-  } else if (tail !== '' || (own && ownChanged && !emptied.includes(own))) {
-    untallied.push(tailSplice(draft, tail, eol));
-    staysOpen &&= footerOf(draft) === undefined;
+  let staysOpen = own !== undefined && !hasClosingLine(own) && !notes && !emptied.includes(own);
+  if (own && notes && !appends) {
+    splices.push({ start: withBlankAbove(source, own), end: own.end, text: '' });
+  } else if (appends || (own && changedBlocks.has(own) && !emptied.includes(own))) {
+    splices.push(insertion(context));
+    staysOpen &&= footerOf(context) === undefined;
   }
-  const splices = tallied.concat(untallied.sort(inFileOrder)).sort(inFileOrder);
-  if (own && staysOpen) keepApart(source, own, splices, eol);
-  return { splices, untallied, eol };
-}
-
-function inFileOrder(a: Splice, b: Splice): number {
-  return a.start - b.start || a.end - b.end;
-}
-
-/** Leaves a blank line where an open block would otherwise take in the lines below a block that went. */
-function keepApart(source: Source, open: Region, splices: readonly Splice[], eol: string): void {
-  let next = open.end;
-  let last: Splice | undefined;
-  for (const splice of splices) {
-    if (splice.start === next && splice.text === '') [last, next] = [splice, splice.end];
-  }
-  if (last && !endsOpenBlock(source, next)) last.text = eol;
-}
-
-export function eolFor(source: Source, layout: Layout): string {
-  // One LF in a file of CR line ends would turn all the others into plain whitespace.
-  if (source.crOnly) return '\r';
-  return layout.eol ?? source.eol ?? layout.defaultEol;
+  splices.sort((a, b) => a.start - b.start || a.end - b.end);
+  if (own && staysOpen) keepApart(table, own, splices, eol);
+  return { splices, changedBlocks };
 }
 
 export function notesText(notes: readonly string[], eol: string): string {
   return notes.map((note) => (note ? `# ${toRaw(note)}` : '#') + eol).join('');
 }
 
-/** New lines, each followed by those split off from it. */
-export function textOf(lines: readonly Line[], eol: string): string {
-  const parts: string[] = [];
-  const stack = lines.toReversed();
-  for (let line = stack.pop(); line; line = stack.pop()) {
-    if (!line.gone) parts.push(line.toString());
-    if (line.below) for (const child of line.below) stack.push(child);
-  }
-  return parts.length === 0 ? '' : parts.join(eol) + eol;
+/** `shrunkBlocks` are those of ours that have lost a line. */
+function blocksWithChanges({ table, outline }: EditContext): { changedBlocks: Set<Region>; shrunkBlocks: Set<Region> } {
+  const { lines } = table;
+  const [changedBlocks, shrunkBlocks] = [new Set<Region>(), new Set<Region>()];
+  table.loadedLines().forEach((line) => {
+    const block = lines.isChanged(line) ? outline.at(lines.start(line)) : undefined;
+    if (!block) return;
+    if (!changedBlocks.has(block) && (differsFromFile(table, line) || hasNewLines(table, lines.below(line))))
+      changedBlocks.add(block);
+    if (block.tool === OURS && lines.isRemoved(line)) shrunkBlocks.add(block);
+  });
+  return { changedBlocks, shrunkBlocks };
 }
 
-/** `undefined` if a line of the source is as it was. */
-export function spliceFor(source: Source, line: Line, eol: string): Splice | undefined {
-  const { start, end } = line;
-  const below = line.below ? textOf(line.below.toReversed(), eol) : '';
-  if (line.gone) return { start, end, text: below };
-  const text = line.toString();
-  if (below === '' && text === source.raw(start, end - line.eol.length)) return undefined;
-  // musl ignores a last name that no line break follows.
-  const terminated = source.bytes[end - 1] === source.newline;
-  return { start, end, text: text + (terminated ? line.eol : eol) + below };
+/** Whether any is left of a line and the new lines that follow it. */
+function hasNewLines({ lines }: Table, first: Line): boolean {
+  let line = first;
+  while (line !== NONE && lines.isRemoved(line)) line = lines.below(line);
+  return line !== NONE;
+}
+
+/** Where the appended lines go, with the markers and notes that they need. */
+function insertion(context: EditContext): TableSplice {
+  const { source, layout, notes, eol, insertionPoint: at } = context;
+  const { own } = context.outline;
+  if (layout.header === undefined) return { start: at, end: at, text: '', afterAppended: '' };
+  const footer = footerOf(context);
+  const afterAppended = footer === undefined || (own && hasClosingLine(own)) ? '' : `# ${footer}${eol}`;
+  const text = notesText(notes ?? [], eol);
+  if (own) return { start: notes ? own.bodyStart : at, end: at, text, afterAppended };
+  const blank = at === source.start ? '' : eol;
+  return { start: at, end: at, text: `${blank}# ${layout.header}${eol}${text}`, afterAppended };
 }
 
 /** Closing a person's heading would hand their entries to the next replace. */
-function footerOf({ layout: { header = '', footer }, notes, heading }: Draft): string | undefined {
+function footerOf({ layout: { header = '', footer }, notes, heading }: EditContext): string | undefined {
   return heading ? undefined : (footer ?? (notes && closingOf(header)));
 }
 
-function tailSplice(draft: Draft, tail: string, eol: string): Splice {
-  const { source, layout, notes } = draft;
-  const insertion = insertionPoint(source, draft.outline, layout);
-  const { own } = draft.outline;
-  if (layout.header === undefined) return { start: insertion, end: insertion, text: tail };
-
-  const footer = footerOf(draft);
-  const closing = footer === undefined || (own && hasClosingLine(own)) ? '' : `# ${footer}${eol}`;
-  const text = notesText(notes ?? [], eol) + tail + closing;
-  if (own) return { start: notes ? own.bodyStart : insertion, end: insertion, text };
-  const blank = insertion === source.start ? '' : eol;
-  return { start: insertion, end: insertion, text: `${blank}# ${layout.header}${eol}${text}` };
+/** The lines of a block's body that are not in the table. */
+function* unloadedLines(table: Table, { bodyStart, bodyEnd }: Region): Generator<Cursor> {
+  const loaded = table.loadedLines(bodyStart, bodyEnd);
+  const cursor = table.source.cursor(bodyStart, bodyEnd);
+  for (let index = 0, start = bodyStart; start < bodyEnd; ) {
+    if (index < loaded.length && table.lines.start(loaded[index] as Line) === start)
+      start = table.lines.end(loaded[index++] as Line);
+    else {
+      cursor.next(start);
+      start = cursor.end;
+      yield cursor;
+    }
+  }
 }
 
-function hasEntries({ source, loaded, marks }: Draft, region: Region): boolean {
-  for (let start = region.bodyStart; start < region.bodyEnd; ) {
-    const end = source.lineEnd(start);
-    const goes = marks?.action === 'remove' && marks.has(start);
-    const line = goes ? undefined : (loaded.get(start) ?? parseLine(source.raw(start, end)));
-    if (line && textOf([line], '\n') !== '') return true;
-    start = end;
-  }
+function hasEntries(table: Table, block: Region): boolean {
+  if (table.loadedLines(block.bodyStart, block.bodyEnd).some((line) => hasNewLines(table, line))) return true;
+  for (const line of unloadedLines(table, block)) if (line.isEntry) return true;
   return false;
 }
 
 /** An emptied block goes with its notes and blank lines. Any other line in it is somebody's text, and stays. */
-function removeMarkers({ source, marks }: Draft, region: Region, splices: Splice[]): void {
-  let inNotes = true;
+function markerRemovals(table: Table, block: Region): Splice[] {
+  let notesEnd = block.bodyStart;
   let keepsText = false;
-  const blanks: Splice[] = [];
-  const visit = (raw: string, start: number): void => {
-    if (marks?.has(start)) {
-      inNotes = false;
-      return;
-    }
-    const removal = { start, end: start + raw.length, text: '' };
-    const isEntry = parseLine(raw) !== undefined;
-    inNotes &&= !parseLoosely(raw) && commentText(raw) !== undefined;
-    if (inNotes) splices.push(removal);
-    else if (isBlank(raw)) blanks.push(removal);
-    else if (!isEntry) keepsText = true;
-  };
-  source.eachLine(visit, region.bodyStart, region.bodyEnd);
-  if (!keepsText) for (const blank of blanks) splices.push(blank);
-  splices.push({ start: keepsText ? region.start : withBlankAbove(source, region), end: region.bodyStart, text: '' });
-  splices.push({ start: region.bodyEnd, end: region.end, text: '' });
+  for (const line of unloadedLines(table, block)) {
+    if (line.start === notesEnd && !line.enabled && !line.isSentence) notesEnd = line.end;
+    else keepsText ||= !isBlank(line.raw());
+  }
+  if (!keepsText) return [{ start: withBlankAbove(table.source, block), end: block.end, text: '' }];
+  return [
+    { start: block.start, end: notesEnd, text: '' },
+    { start: block.bodyEnd, end: block.end, text: '' },
+  ];
 }
 
 function withBlankAbove(source: Source, { start }: Region): number {
   const above = source.lineStart(start - 1);
   return isBlank(source.raw(above, start)) ? above : start;
+}
+
+/** Leaves a blank line where an open block would otherwise take in the lines below a block that went. */
+function keepApart(table: Table, open: Region, splices: readonly TableSplice[], eol: string): void {
+  const removals = new Map(splices.filter(({ start, end }) => start < end).map((splice) => [splice.start, splice]));
+  const first = removals.get(open.end);
+  if (!first) return;
+  let next = first.end;
+  for (;;) {
+    const [line = NONE] = table.loadedLines(next, next + 1);
+    const end = removals.get(next)?.end ?? (line !== NONE && !hasNewLines(table, line) ? table.lines.end(line) : next);
+    if (end === next) break;
+    next = end;
+  }
+  if (openBlockEnd(table.source, next) > next) first.text = eol;
 }

@@ -1,79 +1,87 @@
-import { addressKey, type Family, familyOf } from '../syntax/address.ts';
+// Which names an operation is about.
+import type { CheckedMatch, SkipReason } from '../operation.ts';
+import { checkedKey, type Family } from '../syntax/address.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { parseLine } from '../syntax/grammar.ts';
-import type { Line } from '../syntax/line.ts';
-import { keysFor, nameKey } from '../syntax/name.ts';
-import type { Draft } from './draft.ts';
-import type { CheckedMatch, SkipReason } from './operation.ts';
+import { keysFor } from '../syntax/name.ts';
+import { type Address, type Line, NONE, type Row } from '../table/column.ts';
+import type { EditContext } from './context.ts';
 
-/** What an operation is about. */
 export interface Selection {
-  /** The lines in scope, each with the keys of its selected names. */
-  lines: Map<Line, ReadonlySet<string>>;
+  /** The rows in scope. */
+  rows: Row[];
   /** Why the operation is skipped if there are none. */
   missing: SkipReason;
-  /** Lines that have a name which was asked for, but are out of scope. */
-  outside: [key: string, line: Line][];
+  /** Rows that have a name which was asked for, but are out of scope. */
+  outside: Row[];
 }
 
 interface Filter {
   family?: Family | undefined;
-  ip?: string | undefined;
+  address?: Address | undefined;
   /** Whether commented-out entries count. */
   disabled: boolean;
 }
 
-export function select(draft: Draft, match: CheckedMatch, { family, ip, disabled }: Filter): Selection {
-  const address = ip === undefined ? undefined : addressKey(ip);
-  const selection: Selection = { lines: new Map(), missing: 'not-found', outside: [] };
-  // One name may be on thousands of lines, which share its set until they get a second.
-  let alone = new Set<string>();
-  const take = (line: Line, key: string): void => {
-    const keys = selection.lines.get(line) as Set<string> | undefined;
-    if (keys?.has(key)) return;
-    if (!keys && !alone.has(key)) alone = new Set([key]);
-    selection.lines.set(line, keys ? (keys.size === 1 ? new Set(keys) : keys).add(key) : alone);
-  };
-  const consider = (line: Line, key: string): void => {
-    if (!line.enabled && !disabled) return;
-    if (family !== undefined && familyOf(line.address) !== family) return;
-    if (address !== undefined && line.address !== address) return;
-    if (draft.inScope(line)) take(line, key);
-    else {
-      selection.missing = 'outside-block';
-      // A pattern is about whatever the block holds, but a name is about that name.
-      if (!(match instanceof RegExp)) selection.outside.push([key, line]);
-    }
-  };
+export function select(
+  context: EditContext,
+  match: CheckedMatch,
+  { family, ip, disabled }: { family?: Family | undefined; ip?: string | undefined; disabled: boolean },
+): Selection {
+  const { table } = context;
+  const filter = { family, address: ip === undefined ? undefined : table.addresses.add(checkedKey(ip)), disabled };
+  if (match instanceof RegExp) return selectMatching(context, match, filter);
+  const names = Array.from(new Set(match.flatMap(keysFor)), (key) => table.askedName(key));
+  return selectNamed(context, names, filter);
+}
 
-  if (match instanceof RegExp) {
-    const accepts = (name: string): boolean => matchesName(match, name);
-    // The rest of the file matters only to explain a miss, and may be a million lines.
-    for (const inBlock of draft.layout.scope === 'block' ? [true, false] : [false]) {
-      if (selection.lines.size > 0) break;
-      for (const line of address === undefined ? withAnyName(draft, accepts, inBlock) : draft.linesAt(address)) {
-        for (const name of line.names) if (accepts(name)) consider(line, nameKey(name));
-      }
+/** No two of the names may be the same. */
+export function selectNamed(context: EditContext, names: readonly Row[], filter: Filter): Selection {
+  const { table } = context;
+  const selection: Selection = { rows: [], missing: 'not-found', outside: [] };
+  for (const name of names) {
+    for (const row of filter.address === undefined ? table.rowsNamed(name) : table.rowsAt(name, filter.address)) {
+      const line = table.rows.line(row);
+      if (passes(context, line, filter)) (context.inScope(line) ? selection.rows : selection.outside).push(row);
     }
-  } else {
-    for (const key of match.flatMap(keysFor)) for (const line of draft.names.linesOf(key)) consider(line, key);
   }
+  if (selection.outside.length > 0) selection.missing = 'outside-block';
   return selection;
 }
 
-/** Every entry with a name that `accepts` takes. With `inBlock`, some outside the block may be missing. */
-function withAnyName(draft: Draft, accepts: (name: string) => boolean, inBlock: boolean): Line[] {
-  const { source, loaded } = draft;
-  const { bodyStart = 0, bodyEnd = 0 } = draft.outline.own ?? {};
-  const visit = (raw: string, start: number): void => {
-    if (!loaded.has(start) && parseLine(raw)?.names.some(accepts)) draft.lineAt(start);
+/** A pattern is about whatever the block holds, so no row counts as `outside`. */
+function selectMatching(context: EditContext, pattern: RegExp, filter: Filter): Selection {
+  const { table, source, layout } = context;
+  const { lines, rows } = table;
+  // This is how a whole block is asked for.
+  const matchesAll = pattern.source === '^';
+  const matchesIn = (inScope: boolean, from: number, to: number): Row[] => {
+    const found: Row[] = [];
+    const candidates = filter.address === undefined ? table.linesBetween(from, to) : table.linesAt(filter.address);
+    candidates.forEach((line: Line) => {
+      if (!passes(context, line, filter) || context.inScope(line) !== inScope) return;
+      for (let row = lines.firstRow(line); row !== NONE; row = rows.next(row)) {
+        if (matchesAll || matchesName(pattern, rows.name(row))) found.push(row);
+      }
+    });
+    return found;
   };
-  if (!draft.hasAllSelected) source.eachLine(visit, inBlock ? bodyStart : source.start, inBlock ? bodyEnd : source.end);
-  return draft.knownLines().filter((line) => line.names.some(accepts));
+  if (layout.scope === 'file')
+    return { rows: matchesIn(true, source.start, source.end), missing: 'not-found', outside: [] };
+  const selected = matchesIn(true, ...context.ownBody);
+  // The rest of the file matters only to explain a miss.
+  const isOutside = selected.length === 0 && matchesIn(false, source.start, source.end).length > 0;
+  return { rows: selected, missing: isOutside ? 'outside-block' : 'not-found', outside: [] };
 }
 
-export function matchesName(pattern: RegExp, raw: string): boolean {
+function passes({ table: { lines, addresses } }: EditContext, line: Line, { family, disabled }: Filter): boolean {
+  return (
+    (disabled || lines.isEnabled(line)) && (family === undefined || addresses.family(lines.address(line)) === family)
+  );
+}
+
+function matchesName(pattern: RegExp, raw: string): boolean {
   const name = fromRaw(raw);
+  if (pattern.test(name)) return true;
   const lower = name.toLowerCase();
-  return pattern.test(name) || (lower !== name && pattern.test(lower));
+  return lower !== name && pattern.test(lower);
 }

@@ -1,55 +1,59 @@
 // Puts the names of each paragraph in one column, and splits lines that hold too much.
-
-import { MAX_LINE_BYTES } from '../blocks/layout.ts';
+import { type FormatScope, UNTOUCHED } from '../blocks/format-scope.ts';
+import { eolFor, MAX_LINE_BYTES } from '../blocks/layout.ts';
 import { MAX_COMMENTED_LINE } from '../syntax/comment.ts';
-import { parseLine, trimSpace } from '../syntax/grammar.ts';
-import type { Line } from '../syntax/line.ts';
-import { type Reach, UNTOUCHED } from './reach.ts';
-import { Rewriter } from './rewriter.ts';
+import type { Cursor } from '../syntax/cursor.ts';
+import { FileWriter } from '../syntax/file-writer.ts';
+import type { Source } from '../syntax/source.ts';
+import { lineEndOf, trimSpace } from '../syntax/space.ts';
 
 /** The size of a comment, with its ` #`, that fits on any line. */
 export const COMMENT_ROOM = MAX_COMMENTED_LINE - MAX_LINE_BYTES;
 
-export function align(reach: Reach): Buffer {
-  const { source, layout } = reach;
-  const output = new Rewriter(source);
+export function align(scope: FormatScope): Source {
+  const { source, layout } = scope;
+  const file = new FileWriter(source, eolFor(source, layout), source.end >> 1);
+  const [line, again] = [source.cursor(), source.cursor()];
   let from = source.start;
   let column = 0;
-  const rewrite = (raw: string, start: number): void => {
-    const line = parseLine(raw);
-    if (!line || reach.scopeOf(line, start) === UNTOUCHED) return;
-    output.replace(start, start + raw.length, '');
-    layOut(line, column, layout.namesPerLine, output);
-  };
   const endParagraph = (end: number): void => {
-    if (column > 0) source.eachLine(rewrite, from, end);
+    for (let start = from; column > 0 && start < end && again.next(start); start = again.end) {
+      if (scope.groupOf(again) !== UNTOUCHED) layOut(again, column, layout.namesPerLine, file);
+    }
     from = end;
     column = 0;
   };
 
-  source.eachLine((raw, start) => {
-    const line = parseLine(raw);
-    const kind = reach.kindOf(raw, start, line);
-    if (kind === 'blank' || kind === 'fixed') endParagraph(start);
-    else if (line && line.ip.length >= column && reach.scopeOf(line, start) !== UNTOUCHED) column = line.ip.length + 1;
-  });
+  while (line.next()) {
+    const kind = scope.kindOf(line);
+    if (kind === 'blank' || kind === 'fixed') endParagraph(line.start);
+    else if (line.ip.length >= column && scope.groupOf(line) !== UNTOUCHED) column = line.ip.length + 1;
+  }
   endParagraph(source.end);
-  return output.finish();
+  return file.finish();
 }
 
-function layOut({ ip, names, suffix, eol }: Line, column: number, namesPerLine: number, output: Rewriter): void {
-  const trimmed = trimSpace(suffix);
-  let comment = trimmed && ` ${trimmed}`;
-  for (let next = 0; next < names.length; ) {
+function layOut(line: Cursor, column: number, namesPerLine: number, file: FileWriter): void {
+  const { bytes, ip, starts, ends, count } = line;
+  const { out } = file;
+  const lengthOf = (index: number): number => (ends[index] as number) - (starts[index] as number);
+  const rest = line.raw(line.suffixAt);
+  const eol = lineEndOf(rest);
+  let comment = line.commentAt === -1 ? '' : ` ${trimSpace(rest)}`;
+  file.cut(line.start, line.end);
+  for (let from = 0, to = 1; from < count; from = to++) {
     // Where a line is split does not depend on its padding, which changes with its neighbours.
-    let text = names[next++] as string;
-    for (let count = 1; count < namesPerLine && next < names.length; count++) {
-      if (ip.length + text.length + (names[next] as string).length + 2 > MAX_LINE_BYTES) break;
-      text += ` ${names[next++]}`;
+    let length = lengthOf(from);
+    while (to < count && to - from < namesPerLine && ip.length + length + lengthOf(to) + 2 <= MAX_LINE_BYTES) {
+      length += 1 + lengthOf(to++);
     }
-    const width = column + text.length;
-    const padded = width <= MAX_LINE_BYTES && width + comment.length <= MAX_COMMENTED_LINE;
-    output.append((padded ? ip.padEnd(column) : `${ip} `) + text + comment + eol);
+    const isPadded = column + length <= MAX_LINE_BYTES && column + length + comment.length <= MAX_COMMENTED_LINE;
+    out.write(isPadded ? ip.padEnd(column - 1) : ip);
+    for (let index = from; index < to; index++) {
+      out.write(' ');
+      out.copy(bytes, starts[index] as number, ends[index] as number);
+    }
+    out.write(comment + eol);
     if (comment.length > COMMENT_ROOM) comment = '';
   }
 }

@@ -1,23 +1,15 @@
-// Takes out each mapping that an earlier line of its scope has. The first stays, so no answer of a resolver changes.
-
-import { Mappings } from '../search/mappings.ts';
-import { familyOf } from '../syntax/address.ts';
-import { commentText, inlineComment, parseLine, trimSpace } from '../syntax/grammar.ts';
-import type { Line } from '../syntax/line.ts';
-import { nameKey } from '../syntax/name.ts';
-import { DISABLED } from '../syntax/sentence.ts';
+// Takes out each mapping that an earlier line of its group has. The first stays, so no answer of a resolver changes.
+import { type FormatScope, type LineKind, UNTOUCHED } from '../blocks/format-scope.ts';
+import { eolFor } from '../blocks/layout.ts';
+import { Precedents } from '../query/precedents.ts';
+import { withComment } from '../syntax/comment.ts';
+import type { Splice } from '../syntax/file-writer.ts';
+import type { Source } from '../syntax/source.ts';
+import { commentText, trimSpace } from '../syntax/space.ts';
+import { type Line, NONE, type Row } from '../table/column.ts';
+import { Table } from '../table/table.ts';
+import { writeTable } from '../table/write-table.ts';
 import { COMMENT_ROOM } from './align.ts';
-import { type Kind, type Reach, UNTOUCHED } from './reach.ts';
-import { Rewriter } from './rewriter.ts';
-
-const [KEEP, REWRITE, DROP, DISABLE] = [0, 1, 2, 3];
-
-/** What a line takes over from its duplicates. */
-interface Gain {
-  names: string[];
-  /** Its whole inline comment, `#` included. */
-  comment: string;
-}
 
 /** Body lines with nothing between them. */
 interface Run {
@@ -25,156 +17,119 @@ interface Run {
   /** Where the comment lines directly above it start. */
   heading: number;
   blankAbove: number | undefined;
+  /** Where its last line starts that stays. */
   lastKept: number | undefined;
-  /** The line that took over from the first that went. */
-  heir: number | undefined;
+  /** The earlier line that its first duplicate was merged into. */
+  target: Line;
 }
 
-export function merge(reach: Reach): Buffer {
-  return new Merger(reach).merge();
-}
-
-function disabled(raw: string): string {
-  const line = parseLine(raw) as Line;
-  line.marker = DISABLED;
-  return line.toString() + line.eol;
+export function merge(scope: FormatScope): Source {
+  return new Merger(scope).merge();
 }
 
 class Merger {
-  private readonly reach: Reach;
-  private readonly mappings: Mappings;
-  /** What happens to the line or name that starts at each offset. */
-  private readonly fates: Uint8Array;
-  private readonly gains = new Map<number, Gain>();
-  private readonly movedTo = new Map<number, number>();
+  private readonly scope: FormatScope;
+  private readonly table: Table;
+  private readonly precedents: Precedents;
+  /** The headings and blank lines that go. */
+  private readonly splices: Splice[] = [];
   private changed = false;
 
-  constructor(reach: Reach) {
-    this.reach = reach;
-    this.mappings = new Mappings(reach.source);
-    this.fates = new Uint8Array(reach.source.end);
+  constructor(scope: FormatScope) {
+    this.scope = scope;
+    this.table = new Table(scope.source);
+    this.precedents = new Precedents(this.table, scope);
   }
 
-  merge(): Buffer {
-    const { reach } = this;
+  merge(): Source {
+    const { scope, table } = this;
+    const { source } = scope;
+    const entries = table.linesBetween(source.start, source.end);
     let run: Run | undefined;
     let heading: number | undefined;
     let blankAbove: number | undefined;
-    reach.source.eachLine((raw, start) => {
-      const line = parseLine(raw);
-      const kind = reach.kindOf(raw, start, line);
+    for (let index = 0, cursor = source.cursor(); cursor.next(); ) {
+      const { start } = cursor;
+      const line: Line = cursor.isEntry ? (entries[index++] as Line) : NONE;
+      const kind = scope.kindOf(cursor);
       if (kind === 'body') {
-        run ??= { start, heading: heading ?? start, blankAbove, lastKept: undefined, heir: undefined };
-        if (line?.enabled) this.readEntry(line, raw, start, run);
-        if (this.fates[start] !== DROP) run.lastKept = start;
+        run ??= { start, heading: heading ?? start, blankAbove, lastKept: undefined, target: NONE };
+        if (scope.groupOf(cursor) !== UNTOUCHED) this.mergeLine(line, run);
+        if (!table.lines.isRemoved(line)) run.lastKept = start;
       } else {
         if (run) this.endRun(run, kind);
         run = undefined;
       }
       heading = kind === 'comment' ? (heading ?? start) : undefined;
       if (kind !== 'comment') blankAbove = kind === 'blank' ? start : undefined;
-    });
+    }
     if (run) this.endRun(run, 'blank');
-    return this.changed ? this.write() : reach.source.original;
+    return this.changed ? writeTable(table, this.splices, eolFor(source, scope.layout)) : source;
   }
 
-  private readEntry(line: Line, raw: string, start: number, run: Run): void {
-    const { fates, mappings } = this;
-    const scope = this.reach.scopeOf(line, start);
-    const rest: string[] = [];
-    let heir: number | undefined;
-    let contested = false;
-    mappings.read(line, raw, start, { ip: line.ip, place: start, scope }, (name, offset, earlier) => {
-      if (scope === UNTOUCHED) return;
-      if (earlier?.twin?.scope === scope) {
-        const { place } = earlier.twin;
-        fates[offset] = DROP;
-        if (place !== start) heir ??= this.movedTo.get(place) ?? place;
-      } else {
-        rest.push(name);
-        contested ||= earlier !== undefined;
-      }
-    });
-    if (scope === UNTOUCHED || rest.length === line.count) return;
+  private mergeLine(line: Line, run: Run): void {
+    const { table, precedents } = this;
+    const { lines, rows } = table;
+    const all = lines.rowsOf(line);
+    if (!all.some((row) => this.isDuplicate(row))) return;
     this.changed = true;
-    fates[start] = REWRITE;
-    if (heir === undefined) return;
+    const duplicates = all.filter((row) => this.isDuplicate(row));
+    const rest = all.filter((row) => !this.isDuplicate(row));
+    const target =
+      duplicates.map((row) => rows.line(precedents.duplicatedBy(row))).find((other) => other !== line) ?? NONE;
+    const comment = lines.comment(line);
+    if (rest.length === 0 && comment !== '' && !this.addComment(target, comment)) table.setEnabled(line, false);
+    else for (const row of duplicates) lines.removeRow(row);
+    if (target === NONE) return;
 
-    const comment = inlineComment(line);
-    if (rest.length === 0) {
-      fates[start] = comment === undefined || this.handOver(comment, heir) ? DROP : DISABLE;
-    } else if (comment === undefined && heir >= run.start && this.gainOf(heir).comment === '') {
+    if (
+      rest.length > 0 &&
+      comment === '' &&
+      lines.start(target) >= run.start &&
+      trimSpace(lines.suffix(target)) === ''
+    ) {
       // A name must not pass another of its lines on the way up.
-      const other = familyOf(line.ip) === 4 ? 6 : 4;
-      if (heir !== run.lastKept && (contested || rest.some((name) => mappings.has(nameKey(name), other)))) return;
-      for (const name of rest) this.gainOf(heir).names.push(name);
-      this.movedTo.set(start, heir);
-      fates[start] = DROP;
+      if (lines.start(target) !== run.lastKept && rest.some((row) => this.hasEarlierLine(row))) return;
+      for (const row of rest) table.place(row, target);
     }
-    run.heir ??= heir;
+    run.target ||= target;
+  }
+
+  private isDuplicate(row: Row): boolean {
+    const { precedents } = this;
+    const earlier = precedents.duplicatedBy(row);
+    return earlier !== NONE && precedents.groupOf(earlier) === precedents.groupOf(row);
+  }
+
+  /** Whether an enabled line above has the name, in either family. */
+  private hasEarlierLine(row: Row): boolean {
+    const { table } = this;
+    return (
+      this.precedents.winnerOf(row) !== row || table.rowsNamed(row).find((other) => table.isEnabled(other)) !== row
+    );
   }
 
   /** When a whole run goes, the comment above it follows its entries, and its paragraph leaves no gap. */
-  private endRun({ start, heading, blankAbove, lastKept, heir }: Run, next: Kind): void {
-    if (lastKept !== undefined || heir === undefined) return;
-    const { source } = this.reach;
+  private endRun({ start, heading, blankAbove, lastKept, target }: Run, next: LineKind): void {
+    if (lastKept !== undefined || target === NONE) return;
+    const { source } = this.scope;
     const text = source.raw(heading, start);
-    const above = heir - text.length;
-    const heirHasIt = above >= source.start && source.raw(above, heir) === text && source.lineStart(above) === above;
-    if (!heirHasIt) {
-      const comments: string[] = [];
-      source.eachLine((raw) => comments.push(commentText(raw) ?? ''), heading, start);
-      if (!this.handOver(comments.filter(Boolean).join(' '), heir)) return;
+    const above = this.table.lines.start(target) - text.length;
+    const targetHasIt =
+      above >= source.start && source.raw(above, above + text.length) === text && source.lineStart(above) === above;
+    if (!targetHasIt) {
+      const comments = text.split(String.fromCharCode(source.newline)).map(commentText);
+      if (!this.addComment(target, comments.filter(Boolean).join(' '))) return;
     }
-    const drop = (_: string, at: number): void => {
-      this.fates[at] = DROP;
-    };
-    source.eachLine(drop, (next === 'blank' ? blankAbove : undefined) ?? heading, start);
+    this.splices.push({ start: (next === 'blank' ? blankAbove : undefined) ?? heading, end: start, text: '' });
   }
 
   /** Adds to a line's inline comment, if there is room. */
-  private handOver(comment: string, heir: number): boolean {
-    const gain = this.gainOf(heir);
-    if (gain.comment.length >= COMMENT_ROOM) return false;
-    const known = commentText(gain.comment) ?? '';
-    if (comment === '' || `; ${known}; `.includes(`; ${comment}; `)) return true;
-    const joined = known === '' ? `# ${comment}` : `${gain.comment}; ${comment}`;
-    if (joined.length < COMMENT_ROOM) gain.comment = joined;
-    return joined.length < COMMENT_ROOM;
-  }
-
-  private gainOf(start: number): Gain {
-    let gain = this.gains.get(start);
-    if (!gain) {
-      const { source } = this.reach;
-      const { suffix } = parseLine(source.raw(start, source.lineEnd(start))) as Line;
-      gain = { names: [], comment: trimSpace(suffix) };
-      this.gains.set(start, gain);
-      this.fates[start] = REWRITE;
-    }
-    return gain;
-  }
-
-  private write(): Buffer {
-    const { source } = this.reach;
-    const output = new Rewriter(source);
-    source.eachLine((raw, start) => {
-      const fate = this.fates[start];
-      if (fate === KEEP) return;
-      const text = fate === DROP ? '' : fate === DISABLE ? disabled(raw) : this.rewritten(raw, start);
-      output.replace(start, start + raw.length, text);
-    });
-    return output.finish();
-  }
-
-  private rewritten(raw: string, start: number): string {
-    const { indent, ip, names, suffix, eol } = parseLine(raw) as Line;
-    let at = indent.length + ip.length;
-    const kept = names.filter((name) => {
-      at = raw.indexOf(name, at) + name.length;
-      return this.fates[start + at - name.length] !== DROP;
-    });
-    const gain = this.gains.get(start);
-    return `${ip} ${kept.concat(gain?.names ?? []).join(' ')}${gain?.comment ?? suffix}${eol}`;
+  private addComment(line: Line, comment: string): boolean {
+    const { lines, text } = this.table;
+    const suffix = withComment(lines.suffix(line), comment);
+    if (trimSpace(suffix).length >= COMMENT_ROOM) return false;
+    if (suffix !== lines.suffix(line)) lines.setSuffix(line, text.add(suffix));
+    return true;
   }
 }

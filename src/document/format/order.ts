@@ -1,9 +1,7 @@
 // The order that sorting aims for, and what it may not disturb.
 import { familyOf, isLoopback } from '../syntax/address.ts';
-import { parseLine } from '../syntax/grammar.ts';
-import type { Line } from '../syntax/line.ts';
+import type { Cursor } from '../syntax/cursor.ts';
 import { nameKey } from '../syntax/name.ts';
-import type { Source } from '../syntax/source.ts';
 
 /** Lines that move together. Ranks compare as strings. */
 export interface Ranked {
@@ -18,31 +16,28 @@ export const PINNED = '';
 export const LOCALHOST = '0';
 const NO_ENTRY = '3';
 
-export function isLocalhostEntry(line: Line): boolean {
-  return line.enabled && isLoopback(line.address) && line.names.some((name) => nameKey(name) === 'localhost');
-}
-
 /** `localhost`, other loopback addresses, then the rest. Within each, IPv4 comes before IPv6, by value. */
-export function rankOf(line: Line | undefined): string {
-  if (!line) return NO_ENTRY;
-  if (isLocalhostEntry(line)) return LOCALHOST;
+export function rankOf(line: Cursor): string {
+  if (!line.isEntry) return NO_ENTRY;
+  if (line.enabled && isLoopback(line.address) && line.has('localhost')) return LOCALHOST;
   const [bare = ''] = line.address.split('%');
   const family = familyOf(bare);
   const parts = bare.split(family === 4 ? '.' : ':').map((part) => Number.parseInt(part, family === 4 ? 10 : 16));
   return (isLoopback(bare) ? '1' : '2') + family + String.fromCharCode(...parts);
 }
 
-export function keysOf(source: Source, { start, end }: Ranked): { names: string[]; address: string | undefined } {
-  const line = parseLine(source.raw(start, end));
+/** `cursor` is on the file, and is moved. */
+export function keysOf(cursor: Cursor, { start }: Ranked): { names: string[]; address: string | undefined } {
+  cursor.next(start);
   // The space keeps an address apart from a name that looks like one.
-  return { names: line?.names.map(nameKey) ?? [], address: line && ` ${line.address}` };
+  return { names: cursor.names().map(nameKey), address: cursor.isEntry ? ` ${cursor.address}` : undefined };
 }
 
 /**
  * Sorts by rank, but lines that share a name or an address keep their order: a piece takes the lowest rank of the
  * later ones that it must stay ahead of. Only a `localhost` line may pass others with its address.
  */
-export function inOrder(source: Source, pieces: readonly Ranked[]): readonly Ranked[] {
+export function inOrder(cursor: Cursor, pieces: readonly Ranked[]): readonly Ranked[] {
   if (pieces.every(({ rank }, index) => rank >= (pieces[index - 1]?.rank ?? PINNED))) return pieces;
   let highest = PINNED;
   for (const { rank } of pieces) if (rank > highest) highest = rank;
@@ -57,7 +52,7 @@ export function inOrder(source: Source, pieces: readonly Ranked[]): readonly Ran
       if (later !== undefined && later < rank) rank = later;
     };
     for (const member of piece.members ?? [piece]) {
-      const { names, address } = keysOf(source, member);
+      const { names, address } = keysOf(cursor, member);
       for (const name of names) held.push(name);
       if (address === undefined) continue;
       stayAhead(address);

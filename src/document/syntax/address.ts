@@ -61,8 +61,17 @@ export function familyOf(address: string): Family {
   return address.includes(':') ? 6 : 4;
 }
 
+export const UNSPECIFIED_IPV4 = '0.0.0.0';
+export const UNSPECIFIED_IPV6 = '0:0:0:0:0:0:0:0';
+export const LOOPBACK_IPV6 = '0:0:0:0:0:0:0:1';
+
+/** Whether this is the key of `0.0.0.0` or `::`, with which blocklists block a name. */
+export function isUnspecified(key: string): boolean {
+  return key === UNSPECIFIED_IPV4 || key === UNSPECIFIED_IPV6;
+}
+
 export function isLoopback(key: string): boolean {
-  return key.startsWith('127.') || key === '0:0:0:0:0:0:0:1';
+  return key.startsWith('127.') || key === LOOPBACK_IPV6;
 }
 
 /** Says what is wrong with text that `addressKey` refused. */

@@ -1,6 +1,7 @@
 import { invalid, quote } from '../../errors.ts';
+import { cursorAt, looksLikeEntry } from './cursor.ts';
 import { toRaw } from './encoding.ts';
-import { parseLoosely } from './grammar.ts';
+import { commentText, trimSpace } from './space.ts';
 
 // musl reads 511 bytes at a time and takes the rest of a longer line for a new one, so the end of a long comment
 // could become an entry.
@@ -23,6 +24,19 @@ export function checkComment(what: string, text: unknown, used: number): string 
 /** As `checkComment`, for text that gets a line of its own. */
 export function checkCommentLine(what: string, text: unknown): string {
   const checked = checkComment(what, text, 0);
-  if (parseLoosely(`# ${toRaw(checked)}`)) throw invalid(`The ${what} ${quote(text)} would read as a disabled entry.`);
+  if (looksLikeEntry(cursorAt(`# ${toRaw(checked)}`)))
+    throw invalid(`The ${what} ${quote(text)} would read as a disabled entry.`);
   return checked;
+}
+
+/** The raw end of an entry's line that has this comment. */
+export function suffixFor(comment: string | undefined): string {
+  return comment ? ` # ${toRaw(comment)}` : '';
+}
+
+/** The end of a line with one more raw comment, unless it has that one already. */
+export function withComment(suffix: string, comment: string): string {
+  const known = commentText(suffix) ?? '';
+  if (comment === '' || `; ${known}; `.includes(`; ${comment}; `)) return suffix;
+  return known === '' ? ` # ${comment}` : ` ${trimSpace(suffix)}; ${comment}`;
 }

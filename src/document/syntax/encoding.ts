@@ -55,16 +55,14 @@ export function utf16ToBytes(utf16: Buffer, order: Utf16): Buffer {
   return bytes.subarray(0, length);
 }
 
-/** The reverse, of parts that meet between characters. `rest` is appended as it is. */
-export function bytesToUtf16(parts: readonly Buffer[], order: Utf16, rest: Buffer): Buffer {
-  const utf16 = Buffer.allocUnsafe(parts.reduce((sum, part) => sum + 2 * part.length, rest.length));
+/** The reverse. `rest` is appended as it is. */
+export function bytesToUtf16(bytes: Buffer, order: Utf16, rest: Buffer): Buffer {
+  const utf16 = Buffer.allocUnsafe(2 * bytes.length + rest.length);
   let length = 0;
-  for (const part of parts) {
-    for (let start = 0, end = 0; start < part.length; start = end) {
-      end = start + PIECE_BYTES;
-      while (((part[end] ?? 0) & 0xc0) === 0x80) end++;
-      length += utf16.write(bytesToText(part.subarray(start, end)), length, 'utf16le');
-    }
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    end = start + PIECE_BYTES;
+    while (((bytes[end] ?? 0) & 0xc0) === 0x80) end++;
+    length += utf16.write(bytesToText(bytes.subarray(start, end)), length, 'utf16le');
   }
   if (order === 'utf-16be') utf16.subarray(0, length).swap16();
   return utf16.subarray(0, length + rest.copy(utf16, length));
@@ -86,4 +84,10 @@ export function bytesToText(bytes: Buffer): string {
   const surrogate = (pair: string): string =>
     String.fromCharCode(0xd000 | ((pair.charCodeAt(0) & 0x3f) << 6) | (pair.charCodeAt(1) & 0x3f));
   return parts.map((part, index) => (index % 2 ? surrogate(part) : Buffer.from(part, 'latin1').toString())).join('');
+}
+
+/** A file in an encoding that extends ASCII, whatever state it is in. */
+export function rawBytesOf(bytes: Buffer): Buffer {
+  const utf16 = detectUtf16(bytes);
+  return utf16 ? utf16ToBytes(bytes, utf16) : bytes;
 }

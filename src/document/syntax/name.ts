@@ -13,6 +13,10 @@ export function isValidName(name: string): boolean {
   return name.length <= 63 ? SHORT_NAME.test(name) : withoutFinalDot(name).length <= MAX_NAME_LENGTH && NAME.test(name);
 }
 
+export function isLocalhost(name: string): boolean {
+  return name.toLowerCase() === 'localhost';
+}
+
 export function withoutFinalDot(name: string): string {
   return name.endsWith('.') ? name.slice(0, -1) : name;
 }

@@ -1,11 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import { StringDecoder } from 'node:string_decoder';
-import { CR, LF } from './cursor.ts';
-import { detectUtf16, type Utf16 } from './encoding.ts';
+import { rawBytesOf } from './encoding.ts';
+import { CR, LF } from './space.ts';
 
 const MARK = Buffer.from('\ufeff');
 const CTRL_Z = 0x1a;
-const PIECE_BYTES = 64 * 1024;
 
 interface Decoded {
   /** With LF line ends and no byte-order mark. */
@@ -22,13 +20,12 @@ export function decodeSaved(bytes: Buffer): Decoded {
 
 /** The same as bytes, in an encoding that extends ASCII. They are a copy only if they must be. */
 export function savedLines(saved: Buffer): Buffer {
-  const utf16 = detectUtf16(saved);
-  const whole = utf16 ? utf8Of(saved, utf16) : saved;
+  const whole = rawBytesOf(saved);
   const bytes = whole.subarray(whole.subarray(0, 3).equals(MARK) ? 3 : 0);
   let lines = bytes;
   // Files that were joined together have byte-order marks in the middle.
   if (bytes.includes(CR) || bytes.includes(MARK)) {
-    lines = utf16 ? bytes : Buffer.allocUnsafe(bytes.length);
+    lines = whole !== saved ? bytes : Buffer.allocUnsafe(bytes.length);
     let length = 0;
     for (let at = 0; at < bytes.length; at++) {
       const byte = bytes[at] as number;
@@ -44,18 +41,4 @@ export function savedLines(saved: Buffer): Buffer {
   // DOS ends a file with Ctrl-Z.
   const last = lines.length - (lines.at(-1) === LF ? 2 : 1);
   return lines[last] === CTRL_Z ? lines.subarray(0, last) : lines;
-}
-
-/** Piece by piece, since the whole as a string would take as much memory again. */
-function utf8Of(bytes: Buffer, order: Utf16): Buffer {
-  const decoder = new StringDecoder('utf16le');
-  // Pages that are never touched take no memory.
-  const utf8 = Buffer.allocUnsafe(2 * bytes.length);
-  const end = bytes.length & ~1;
-  let length = 0;
-  for (let at = 0; at < end; at += PIECE_BYTES) {
-    const piece = bytes.subarray(at, Math.min(at + PIECE_BYTES, end));
-    length += utf8.write(decoder.write(order === 'utf-16le' ? piece : Buffer.from(piece).swap16()), length);
-  }
-  return utf8.subarray(0, length + utf8.write(decoder.end(), length));
 }

@@ -26,7 +26,13 @@ const COMMON = new Set(
 );
 
 // The stock file of Windows has these among its instructions.
-export const SAMPLES: Record<string, string> = { 'rhino.acme.com': '102.54.94.97', 'x.acme.com': '38.25.63.10' };
+const [RHINO_ADDRESS, X_ADDRESS] = ['102.54.94.97', '38.25.63.10'];
+const SAMPLES: Record<string, string> = { 'rhino.acme.com': RHINO_ADDRESS, 'x.acme.com': X_ADDRESS };
+
+/** Only with one of these addresses can a line of full names read as a sentence. */
+export function isSampleAddress(ip: string): boolean {
+  return ip === RHINO_ADDRESS || ip === X_ADDRESS;
+}
 
 export function readsAsSentence(ip: string, words: readonly string[]): boolean {
   const [first = ''] = words;

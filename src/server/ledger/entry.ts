@@ -1,4 +1,4 @@
-import { checkEntry } from '../../document/edit/calls.ts';
+import { checkEntry } from '../../document/calls.ts';
 import { addressKey } from '../../document/syntax/address.ts';
 import { checkName } from '../../document/syntax/name.ts';
 import { invalid, quote } from '../../errors.ts';

@@ -1,8 +1,10 @@
-import { checkEntry } from '../../document/edit/calls.ts';
-import type { CheckedEntry } from '../../document/edit/operation.ts';
-import { entryAt, hostsLine, Writer } from '../../document/list/text.ts';
+import { checkEntry } from '../../document/calls.ts';
+import { entryAt, hostsLine, writeEntry } from '../../document/list/text.ts';
+import type { CheckedEntry } from '../../document/operation.ts';
 import { checkAddress } from '../../document/syntax/address.ts';
-import { Cursor, LF } from '../../document/syntax/cursor.ts';
+import { Cursor } from '../../document/syntax/cursor.ts';
+import { LF } from '../../document/syntax/space.ts';
+import { Writer } from '../../document/syntax/writer.ts';
 import { inOutputOrder, outputEntry, sortKey } from '../../formats/order.ts';
 import type { HostEntry } from '../ledger/entry.ts';
 
@@ -81,7 +83,7 @@ function inOrder(entries: readonly HostEntry[]): Placed[] {
 
 function whole(entries: readonly HostEntry[]): Buffer {
   const writer = new Writer(TYPICAL_LINE_BYTES * entries.length);
-  for (const source of inOutputOrder(entries)) writer.entry(checked(source));
+  for (const source of inOutputOrder(entries)) writeEntry(writer, checked(source));
   return writer.bytes();
 }
 

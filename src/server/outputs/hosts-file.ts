@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { SERVER_TITLE } from '../../document/blocks/synced.ts';
-import { Hosts, queueList } from '../../hosts/hosts.ts';
+import { Hosts } from '../../hosts/hosts.ts';
 import type { UpdateResult } from '../../hosts/result.ts';
 import type { Logger } from '../logger.ts';
 import { BlockText } from './block-text.ts';
@@ -15,10 +15,7 @@ export function blockIn(hostsFile: string, log: Logger, readLog: ReadLog): Write
   let isFirst = true;
   return async (entries, notes) => {
     const text = block.of(entries);
-    const write = (): Promise<UpdateResult> => {
-      queueList(hosts, { type: 'list', mode: 'replace', text, notes, system: [], force: false });
-      return hosts.flush();
-    };
+    const write = (): Promise<UpdateResult> => hosts.applyList(text, { mode: 'replace', notes }).flush();
     let result = await write();
     block.releaseEarlier();
     // No entries are no block, and so nothing for the library to write.

@@ -1,11 +1,11 @@
 import { readOrNothing, updateFile } from '../../disk/update.ts';
-import { isFromRouterHosts, type Standing, withoutRouterHosts } from '../../document/blocks/router-hosts.ts';
 import { isValidName } from '../../document/syntax/name.ts';
 import { type HostEntry, identityOf } from '../ledger/entry.ts';
 import type { HostEvent } from '../ledger/event.ts';
 import { Projection } from '../ledger/projection.ts';
 import type { Logger } from '../logger.ts';
 import { repairName } from '../store/router-hosts/repair.ts';
+import { isFromRouterHosts, type LogStatus, withoutRouterHosts } from './router-hosts-file.ts';
 import { WRITING, warningOnce } from './writer.ts';
 
 export type ReadLog = () => AsyncIterable<readonly HostEvent[]>;
@@ -27,9 +27,9 @@ export async function takeOver(hostsFile: string, log: Logger, readLog: ReadLog)
 }
 
 /** The past counts too, since the file may be older than the log's end. */
-async function standingsIn(readLog: ReadLog): Promise<Map<string, Standing>> {
-  const standings = new Map<string, Standing>();
-  const note = ({ ip, hostname, aliases }: HostEntry, standing: Standing): void => {
+async function standingsIn(readLog: ReadLog): Promise<Map<string, LogStatus>> {
+  const standings = new Map<string, LogStatus>();
+  const note = ({ ip, hostname, aliases }: HostEntry, standing: LogStatus): void => {
     for (const name of [hostname, ...aliases]) standings.set(identityOf({ ip, hostname: name }), standing);
   };
   const log = new Projection();

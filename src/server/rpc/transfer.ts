@@ -1,8 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Census, isSystemMapping } from '../../document/list/stock.ts';
+import { isBlocklistSystemMapping } from '../../document/list/system-names.ts';
 import { addressKey } from '../../document/syntax/address.ts';
 import { codeOf, HostsError, messageOf } from '../../errors.ts';
 import { markupFault } from '../../formats/decode.ts';
+import { BlocklistDetector } from '../../formats/list/blocklist-detector.ts';
 import { readRows } from '../../formats/read.ts';
 import { exportRecords, toFields } from '../../formats/records.ts';
 import { FORMATS } from '../../formats/row.ts';
@@ -92,13 +93,14 @@ async function* checkRows(upload: Upload): AsyncGenerator<Progress, Checked> {
   const faults = [...bad];
   const rows: ImportRow[] = [];
   const disabled: Checked['disabled'] = [];
-  const census = new Census();
-  for (const { row } of good) if (row.enabled) census.count(addressKey(row.ip), row.names.length);
+  const detector = new BlocklistDetector();
+  for (const { row } of good) if (row.enabled) detector.count(addressKey(row.ip), row.names.length);
   for (const { row, line } of good) {
     // In a hosts file, an entry that is commented out is a comment.
     if (!row.enabled && format === 'hosts') continue;
     // Each machine that gets these entries has its own.
-    if (census.isBlocklist) row.names = row.names.filter((name) => !isSystemMapping(row.ip, name));
+    if (detector.isBlocklist)
+      row.names = row.names.filter((name) => !isBlocklistSystemMapping(addressKey(row.ip) ?? '', name));
     try {
       if (row.names.length === 0) progress.skipped++;
       else if (row.enabled) rows.push({ line, id: asUlid(row.id ?? ''), fields: checkFields(toFields(row, format)) });

@@ -1,7 +1,7 @@
 import { NAMING_RULES, type NamingOptions, toNaming } from '../../../docker/options.ts';
 import type { DockerBlock } from '../../../docker/plan.ts';
 import { DockerSource } from '../../../docker/source.ts';
-import { checkOptions } from '../../../document/edit/options.ts';
+import { checkOptions } from '../../../document/options.ts';
 import { hostsFileOf } from '../../flags.ts';
 import { runSync, type SyncFlags } from '../../syncing.ts';
 

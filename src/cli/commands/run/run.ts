@@ -1,6 +1,6 @@
 import { domainToASCII } from 'node:url';
 import type { Command } from 'commander';
-import type { NewEntry } from '../../../document/edit/operation.ts';
+import type { NewEntry } from '../../../document/operation.ts';
 import { invalid, messageOf } from '../../../errors.ts';
 import { temporaryHosts } from '../../../hosts/lease.ts';
 import { afterWrite } from '../../after-write.ts';

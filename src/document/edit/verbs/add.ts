@@ -1,114 +1,86 @@
-// `add` and `set`.
-
-import { keeperOf } from '../../blocks/ownership.ts';
-import { checkedKey, familyOf } from '../../syntax/address.ts';
+// `add` and `set`, and each entry of a list.
+import type { SkipReason } from '../../operation.ts';
 import { MAX_COMMENTED_LINE } from '../../syntax/comment.ts';
-import { toRaw } from '../../syntax/encoding.ts';
-import { inlineComment } from '../../syntax/grammar.ts';
-import type { Line } from '../../syntax/line.ts';
-import { nameKey } from '../../syntax/name.ts';
-import type { Draft } from '../draft.ts';
-import { lineAbove, lineWithRoom } from '../joining.ts';
-import type { CheckedEntry } from '../operation.ts';
-import { hasRoom, setComment, setSuffix, startLine } from '../placement.ts';
-import type { Intent } from '../wishes.ts';
-import { isolate, setEnabled, type Verdict } from './lines.ts';
+import { NONE, type Row } from '../../table/column.ts';
+import { fitsIn } from '../../table/line-text.ts';
+import type { AskedEntry, Table } from '../../table/table.ts';
+import type { EditContext } from '../context.ts';
+import { isolate, setSuffix } from '../lines.ts';
+import { type AddRules, type OldPlace, placeNames, type Request } from '../placement.ts';
 
-export function map(draft: Draft, entry: CheckedEntry, exclusive: boolean): Verdict {
-  const address = checkedKey(entry.ip);
-  let verdict: Verdict = entry.names.length === 0 ? 'no-change' : 'duplicate';
-  let started: Line | undefined;
-  let startedWith: string | undefined;
-  if (exclusive && enableTwins(draft, entry, address)) verdict = undefined;
-  const carried = exclusive && entry.comment === undefined ? commentsThatMove(draft, entry, address) : undefined;
+const NO_PLACES: readonly OldPlace[] = [];
 
-  for (const name of entry.names) {
-    const key = name.toLowerCase();
-    const suffix = carried?.get(key);
-    let intent: Intent = exclusive ? 'only' : 'also';
-    let others = draft.names.linesOf(key);
-    if (exclusive && evict(draft, key, address, others)) {
-      [verdict, intent, others] = [undefined, 'moved', draft.names.linesOf(key)];
-    }
-    if (entry.enabled && (others.length > 0 || address.includes('%'))) {
-      draft.wishes.want(draft.source, address, { name, intent }, others);
-    }
-    const twin = others.find((line) => isTwin(draft, line, address) && (line.enabled || !entry.enabled));
-    if (twin) {
-      if (suffix && !inlineComment(twin)) setSuffix(isolate(draft, twin, new Set([key])), suffix);
-      continue;
-    }
-
-    const joins = entry.enabled && entry.comment === undefined && suffix === undefined;
-    let line = joins ? lineWithRoom(draft, address, name) : startedWith === suffix ? started : undefined;
-    if (line && (joins || hasRoom(line, name, draft.layout))) line.push(name);
-    else {
-      line = started = startLine(entry, name, lineAbove(draft));
-      startedWith = suffix;
-      if (suffix) setSuffix(line, suffix);
-      draft.append(line);
-    }
-    draft.names.note(line, key, others);
-    verdict = undefined;
+/** Gives each name the entry's address, on a line that lasts. */
+export function addNames(context: EditContext, entry: AskedEntry, rules: AddRules): SkipReason | undefined {
+  if (entry.names.length === 0) return 'no-change';
+  const requests = distinct(context.table, entry.names).map((name): Request => {
+    const row = findDuplicate(context, entry, name, rules);
+    return { name, row, moves: rules.moves(name, entry), oldPlaces: NO_PLACES };
+  });
+  let changed = entry.enabled && enableDuplicates(context.table, entry, requests, rules);
+  for (const request of requests) {
+    if (request.moves) request.oldPlaces = leaveOtherAddresses(context, entry, request.name, rules);
+    changed ||= request.row === NONE || request.oldPlaces.length > 0;
   }
-  return verdict;
-}
-
-/** A line that a run or a sync holds does not count, since it goes when that ends. */
-function isTwin(draft: Draft, line: Line, address: string): boolean {
-  return line.address === address && draft.inScope(line) && keeperOf(draft.blockOf(line), draft.isSynced) !== 'sync';
-}
-
-function isRival(draft: Draft, line: Line, address: string): boolean {
-  return (
-    line.enabled && line.address !== address && familyOf(line.address) === familyOf(address) && draft.inScope(line)
-  );
-}
-
-/** Takes a name from its other addresses of the family. Says whether it had any. */
-function evict(draft: Draft, key: string, address: string, lines: readonly Line[]): boolean {
-  const rivals = lines.filter((line) => isRival(draft, line, address));
-  for (const line of rivals) line.remove(key);
-  return rivals.length > 0;
-}
-
-/** The end of each commented line whose names all move, by name. A program's comment is its tag, and stays its own. */
-function commentsThatMove(draft: Draft, { names }: CheckedEntry, address: string): Map<string, string> | undefined {
-  let suffixes: Map<string, string> | undefined;
-  let keys: Set<string> | undefined;
-  for (const key of names.map(nameKey)) {
-    for (const line of draft.names.linesOf(key)) {
-      if (
-        !inlineComment(line) ||
-        !isRival(draft, line, address) ||
-        keeperOf(draft.blockOf(line), draft.isSynced) !== 'person'
-      )
-        continue;
-      keys ??= new Set(names.map(nameKey));
-      suffixes ??= new Map();
-      if (!suffixes.has(key) && line.names.every((name) => keys?.has(nameKey(name)))) suffixes.set(key, line.suffix);
-    }
+  if (changed) placeNames(context, entry, requests, rules);
+  for (const { name, row, moves, oldPlaces } of entry.enabled ? requests : []) {
+    context.expectations.expectResolves(row, oldPlaces.length > 0 ? 'moved' : moves ? 'only' : 'more', name);
   }
-  return suffixes;
+  return changed ? undefined : 'duplicate';
 }
 
-/** Enables a disabled twin of each name that has no enabled one. Says whether there was any. */
-function enableTwins(draft: Draft, { names, comment }: CheckedEntry, address: string): boolean {
-  const disabled = new Map<Line, Set<string>>();
-  for (const key of names.map(nameKey)) {
-    const twins = draft.names.linesOf(key).filter((line) => isTwin(draft, line, address));
-    const twin = twins.find((line) => line.place === 'own') ?? twins[0];
-    if (!twin || twins.some((line) => line.enabled)) continue;
-    disabled.set(twin, (disabled.get(twin) ?? new Set<string>()).add(key));
+function distinct(table: Table, names: readonly Row[]): readonly Row[] {
+  if (names.length === 1) return names;
+  const seen = new Set<number>();
+  return names.filter((name) => seen.size < seen.add(table.nameId(name)).size);
+}
+
+/** The row that already maps the name to the address, or `NONE`. An enabled one comes first, then one in the own block. */
+function findDuplicate(context: EditContext, entry: AskedEntry, name: Row, rules: AddRules): Row {
+  const { table } = context;
+  let disabled: Row = NONE;
+  for (const row of table.rowsAt(name, entry.address)) {
+    const line = table.rows.line(row);
+    // A line that a run or a sync holds does not count, since it goes when that ends.
+    if (!context.inScope(line) || context.ownerOf(line) === 'sync') continue;
+    if (table.lines.isEnabled(line)) return row;
+    if (disabled === NONE || (context.inOwnBlock(line) && !context.inOwnBlock(table.rows.line(disabled))))
+      disabled = row;
   }
-  for (const [twin, keys] of disabled) {
+  return rules.enablesDuplicates || !entry.enabled ? disabled : NONE;
+}
+
+/** Says whether any of the duplicates was disabled. */
+function enableDuplicates(table: Table, entry: AskedEntry, requests: readonly Request[], rules: AddRules): boolean {
+  const isDisabled = ({ row }: Request): boolean => row !== NONE && !table.isEnabled(row);
+  if (!requests.some(isDisabled)) return false;
+  const comment = table.text.restOfLine(entry.suffixAt);
+  const disabled = requests.filter(isDisabled).map(({ row }) => row);
+  table.eachLineOf(disabled, (shared, rows) => {
     // A comment is only sure to fit beside one name.
-    const crowded = comment !== undefined && `${twin} # ${toRaw(comment)}`.length > MAX_COMMENTED_LINE;
-    for (const group of crowded ? [...keys].map((key) => new Set([key])) : [keys]) {
-      const line = isolate(draft, twin, group);
-      setEnabled(draft, line, true);
-      if (comment !== undefined) setComment(line, comment);
+    const isCrowded = comment !== '' && !fitsIn(table, shared, MAX_COMMENTED_LINE - comment.length);
+    for (const group of isCrowded ? rows.map((row) => [row]) : [rows]) {
+      const line = isolate(table, shared, group);
+      table.setEnabled(line, true);
+      if (comment !== '' && (rules.replacesComments || table.lines.comment(line) === ''))
+        setSuffix(table, line, entry.suffixAt);
     }
+  });
+  return true;
+}
+
+/** Takes a name from its other addresses of the entry's family, and says where it was. */
+function leaveOtherAddresses(context: EditContext, entry: AskedEntry, name: Row, rules: AddRules): readonly OldPlace[] {
+  const { table } = context;
+  const family = table.addresses.family(entry.address);
+  let places: OldPlace[] | undefined;
+  for (const row of table.rowsNamed(name)) {
+    const line = table.rows.line(row);
+    if (table.lines.address(line) === entry.address || !table.lines.isEnabled(line)) continue;
+    if (table.familyOf(row) !== family || !context.inScope(line) || rules.keeps(row)) continue;
+    if (places) places.push({ row, line });
+    else places = [{ row, line }];
+    table.lines.removeRow(row);
   }
-  return disabled.size > 0;
+  return places ?? NO_PLACES;
 }

@@ -1,37 +1,67 @@
-// What each operation does to a draft. A verb returns why it changed nothing, or `undefined` if it did.
-import { addressKey } from '../../syntax/address.ts';
-import type { Draft } from '../draft.ts';
-import type { LineEdit } from '../operation.ts';
+// Which verb serves each operation. A verb returns why it changed nothing, or `undefined` if it did.
+import type { CheckedEntry, LineEdit, SkipReason } from '../../operation.ts';
+import { checkedKey } from '../../syntax/address.ts';
+import type { AskedEntry, Table } from '../../table/table.ts';
+import type { EditContext } from '../context.ts';
+import { Joiner } from '../joining.ts';
+import type { AddRules } from '../placement.ts';
 import { select } from '../select.ts';
-import { map } from './add.ts';
-import { change } from './edit.ts';
-import { changeLine } from './line.ts';
-import type { Verdict } from './lines.ts';
+import { addNames } from './add.ts';
+import { editName } from './edit.ts';
+import { editLine } from './line.ts';
 import { removeAddress, removeNames } from './remove.ts';
-import { replace } from './replace.ts';
-import { flip } from './switch.ts';
+import { replaceBlock, skipIfSame } from './replace.ts';
+import { setEnabled } from './switch.ts';
 
-export function applyEdit(draft: Draft, edit: LineEdit): Verdict {
-  switch (edit.type) {
-    case 'add':
-    case 'set':
-      return map(draft, edit, edit.type === 'set');
-    case 'remove': {
-      const { ip, names, disabled } = edit;
-      if (names === '*') return removeAddress(draft, addressKey(ip) as string, disabled);
-      return removeNames(draft, select(draft, names, { ip: ip === '*' ? undefined : ip, disabled }));
-    }
-    case 'removeHost':
-      return removeNames(draft, select(draft, edit.match, edit));
-    case 'enable':
-    case 'disable':
-    case 'toggle':
-      return flip(draft, edit);
-    case 'edit':
-      return change(draft, select(draft, [edit.name], { disabled: true }), edit.name, edit.changes);
-    case 'line':
-      return changeLine(draft, edit);
-    case 'replace':
-      return replace(draft, edit.entries, edit.notes);
+/** Applies operations to one context. */
+export class Verbs {
+  readonly context: EditContext;
+  private readonly rules: Record<'add' | 'set', AddRules>;
+
+  constructor(context: EditContext) {
+    this.context = context;
+    const joiner = new Joiner(context, true);
+    const rulesFor = (moves: boolean): AddRules => ({
+      moves: () => moves,
+      keeps: () => false,
+      joiner: () => joiner,
+      enablesDuplicates: moves,
+      replacesComments: true,
+    });
+    this.rules = { add: rulesFor(false), set: rulesFor(true) };
   }
+
+  apply(edit: LineEdit): SkipReason | undefined {
+    const { context } = this;
+    const { table } = context;
+    switch (edit.type) {
+      case 'add':
+      case 'set':
+        return addNames(context, asked(table, edit), this.rules[edit.type]);
+      case 'remove': {
+        const { ip, names, disabled } = edit;
+        if (names === '*') return removeAddress(context, table.addresses.add(checkedKey(ip)), disabled);
+        return removeNames(context, select(context, names, { ip: ip === '*' ? undefined : ip, disabled }));
+      }
+      case 'removeHost':
+        return removeNames(context, select(context, edit.match, edit));
+      case 'enable':
+      case 'disable':
+      case 'toggle':
+        return setEnabled(context, select(context, edit.match, { ...edit, disabled: true }), edit);
+      case 'edit':
+        return editName(context, edit.name, edit.changes);
+      case 'line':
+        return editLine(context, edit);
+      case 'replace': {
+        const entries = edit.entries.map((entry) => asked(table, entry));
+        return skipIfSame(context, () => replaceBlock(context, entries, edit.notes));
+      }
+    }
+  }
+}
+
+function asked(table: Table, entry: CheckedEntry): AskedEntry {
+  const { address, ipAt, enabled, suffixAt } = table.askedParts(entry);
+  return { address, ipAt, enabled, suffixAt, names: entry.names.map((name) => table.askedName(name)) };
 }

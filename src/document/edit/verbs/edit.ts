@@ -1,71 +1,78 @@
-import { addressKey, familyOf } from '../../syntax/address.ts';
+import { MUSL_LINE_BYTES } from '../../check/unread.ts';
+import type { EntryChanges, SkipReason } from '../../operation.ts';
+import { suffixFor } from '../../syntax/comment.ts';
 import { toRaw } from '../../syntax/encoding.ts';
-import { inlineComment } from '../../syntax/grammar.ts';
-import type { Line } from '../../syntax/line.ts';
-import { isValidName, nameKey } from '../../syntax/name.ts';
-import type { Draft } from '../draft.ts';
-import type { EntryChanges } from '../operation.ts';
-import { separatorBelow, setComment } from '../placement.ts';
-import type { Selection } from '../select.ts';
-import { MUSL_LINE_BYTES } from '../wishes.ts';
-import { isolate, type Verdict } from './lines.ts';
+import { isValidName } from '../../syntax/name.ts';
+import { type Line, NONE, type Row } from '../../table/column.ts';
+import { fitsIn } from '../../table/line-text.ts';
+import type { Table } from '../../table/table.ts';
+import type { EditContext } from '../context.ts';
+import { changeAddress, isolate, setSuffix } from '../lines.ts';
+import { select } from '../select.ts';
 
-export function change(
-  draft: Draft,
-  { lines, missing, outside }: Selection,
+/** Changes the address, the name or the comment of a name's entries, where they stand. */
+export function editName(
+  context: EditContext,
   subject: string,
-  changes: EntryChanges,
-): Verdict {
-  const { ip, name, comment } = changes;
-  if (lines.size === 0) return missing;
-  const address = ip === undefined ? undefined : (addressKey(ip) as string);
-  const sameFamily = (line: Line): boolean => address !== undefined && familyOf(line.address) === familyOf(address);
+  { ip, name, comment }: EntryChanges,
+): SkipReason | undefined {
+  const { table, expectations } = context;
+  const { lines } = table;
+  const { rows, missing, outside } = select(context, [subject], { disabled: true });
+  if (rows.length === 0) return missing;
+  const target = ip === undefined ? undefined : table.askedParts({ ip, enabled: true });
+  const newName = name === undefined ? NONE : table.askedName(name);
+  const spelling = newName || (isValidName(subject) ? table.askedName(subject) : NONE);
+  const suffixAt = table.text.add(suffixFor(comment));
+  const hasNewName = new Set(newName === NONE ? [] : table.rowsNamed(newName));
+  for (const row of rows) hasNewName.delete(row);
+  const linesWithNewName = new Map(Array.from(hasNewName, (row) => [table.rows.line(row), row]));
+
+  const inFamily = (row: Row): boolean =>
+    target !== undefined && table.familyOf(row) === table.addresses.family(target.address);
   // A name with addresses of both families keeps the one that the new address cannot stand in for.
-  const keepsOtherFamily = [...lines.keys()].some(sameFamily);
-  const movesLive = [...lines.keys()].some((line) => line.enabled && sameFamily(line));
-  /** The spelling of the name at each address that it is now meant to have. */
-  const wanted = new Map<string, string>();
-  let verdict: Verdict = 'no-change';
-  let moved = false;
+  const keepsOtherFamily = rows.some(inFamily);
+  const movesEnabled = rows.some((row) => table.isEnabled(row) && inFamily(row));
+  // A longer name must not push its neighbours past the point where musl stops.
+  const growth = (name ?? subject).length - subject.length;
+  const resolving: Row[] = [];
+  let [changed, moved] = [false, false];
 
-  for (const [found, keys] of lines) {
-    const moves = address !== undefined && found.address !== address && (sameFamily(found) || !keepsOtherFamily);
-    const recomments = comment !== undefined && toRaw(comment) !== (inlineComment(found) ?? '');
-    // A longer name must not push its neighbours past the point where musl stops.
-    const growth = (name ?? subject).length - subject.length;
-    const crowds = growth > 0 && found.width + growth >= MUSL_LINE_BYTES;
-    const line = moves || recomments || crowds ? isolate(draft, found, keys) : found;
-    if (moves) {
-      line.separator = separatorBelow(line, ip as string);
-      line.ip = ip as string;
-      line.address = address;
-      draft.addresses.note(line);
-      moved = true;
-    }
-    if (moves || recomments) verdict = undefined;
-    for (const key of keys) {
-      if (name !== undefined && rename(draft, line, key, name)) verdict = undefined;
-      if (line.enabled && (line.address === address || (name !== undefined && !movesLive))) {
-        wanted.set(line.address, name ?? (isValidName(subject) ? subject : line.spelling(key)));
-      }
-    }
-    if (comment !== undefined && (recomments || line !== found)) setComment(line, comment);
+  table.eachLineOf(rows, (shared, selected) => {
+    const moves =
+      target !== undefined &&
+      lines.address(shared) !== target.address &&
+      (!keepsOtherFamily || inFamily(selected[0] as Row));
+    const recomments = comment !== undefined && toRaw(comment) !== lines.comment(shared);
+    const isCrowded = growth > 0 && !fitsIn(table, shared, MUSL_LINE_BYTES - 1 - growth);
+    const line = moves || recomments || isCrowded ? isolate(table, shared, selected) : shared;
+    if (moves) changeAddress(table, line, target);
+    const renames = newName !== NONE && !table.rows.isSpelledAlike(selected[0] as Row, newName);
+    const now = renames ? rename(table, selected, newName, linesWithNewName.get(line)) : selected;
+    if (comment !== undefined && (recomments || line !== shared)) setSuffix(table, line, suffixAt);
+    moved ||= moves;
+    changed ||= moves || recomments || renames;
+    if (isMeantToResolve(line)) for (const row of now) resolving.push(row);
+  });
+
+  function isMeantToResolve(line: Line): boolean {
+    return lines.isEnabled(line) && (lines.address(line) === target?.address || (newName !== NONE && !movesEnabled));
   }
 
-  const holders = new Map([...new Set(wanted.values())].map((now) => [now, draft.names.linesOf(nameKey(now))]));
-  for (const [at, now] of wanted) {
-    draft.wishes.want(draft.source, at, { name: now, intent: moved ? 'moved' : 'only' }, holders.get(now) ?? []);
-  }
-  for (const [key, line] of outside) if (name !== undefined && nameKey(name) !== key) draft.wishes.regret(key, line);
-  return verdict;
+  for (const row of resolving) expectations.expectResolves(row, moved ? 'moved' : 'only', spelling || row);
+  for (const row of outside) if (newName !== NONE && !table.rows.isSameName(row, newName)) expectations.expectGone(row);
+  return changed ? undefined : 'no-change';
 }
 
-function rename(draft: Draft, line: Line, key: string, name: string): boolean {
-  if (line.spelling(key) === name) return false;
-  const newKey = nameKey(name);
-  const others = draft.names.linesOf(newKey);
-  if (newKey !== key && line.has(newKey)) line.remove(key);
-  else line.rename(key, name);
-  draft.names.note(line, newKey, others);
-  return true;
+/** Returns the rows with the new name. If the line has that `already`, the old name just goes. */
+function rename(table: Table, rows: readonly Row[], name: Row, already: Row | undefined): Row[] {
+  if (already !== undefined) {
+    for (const row of rows) table.lines.removeRow(row);
+    return [already];
+  }
+  return rows.map((old) => {
+    const row = table.rows.copy(name);
+    table.replaceRow(old, row);
+    return row;
+  });
 }

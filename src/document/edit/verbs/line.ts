@@ -1,65 +1,61 @@
 // Changes exactly one line, whatever other lines have its names.
 import { HostsError } from '../../../errors.ts';
-import { findSeen } from '../../search/seen.ts';
-import { checkedKey } from '../../syntax/address.ts';
-import { checkComment } from '../../syntax/comment.ts';
+import type { OneLine, SkipReason } from '../../operation.ts';
+import { findSeen } from '../../query/seen.ts';
+import { checkComment, suffixFor } from '../../syntax/comment.ts';
 import { fromRaw } from '../../syntax/encoding.ts';
-import { inlineComment } from '../../syntax/grammar.ts';
-import type { Line } from '../../syntax/line.ts';
-import { isValidName, nameKey } from '../../syntax/name.ts';
-import type { Draft } from '../draft.ts';
-import type { OneLine } from '../operation.ts';
-import { hasRoom, separatorBelow, setComment, startLine } from '../placement.ts';
-import { setEnabled, type Verdict } from './lines.ts';
+import { type Line, NONE } from '../../table/column.ts';
+import { lineText, lineWidth } from '../../table/line-text.ts';
+import type { EditContext } from '../context.ts';
+import { addLineBelow, changeAddress, hasRoom, setSuffix } from '../lines.ts';
 
-export function changeLine(draft: Draft, { seen, changes }: OneLine): Verdict {
-  const start = findSeen(draft.source, draft.outline, seen);
-  const line = start === undefined ? undefined : draft.lineAt(start);
-  if (!line || line.gone) {
+export function editLine(context: EditContext, { seen, changes }: OneLine): SkipReason | undefined {
+  const { table, expectations } = context;
+  const { lines, rows } = table;
+  const start = findSeen(context.source, context.outline, seen);
+  const line = start === undefined ? NONE : table.lineAt(start);
+  if (line === NONE || lines.isRemoved(line)) {
     throw new HostsError('ERR_CONFLICT', `Line ${seen.number} has changed since it was read, so nothing was written.`);
   }
   if (changes === 'remove') {
-    line.gone = true;
+    lines.remove(line);
     return undefined;
   }
 
-  const before = line.toString();
-  const { ip = line.ip, names, comment, enabled = line.enabled } = changes;
-  if (ip !== line.ip) {
-    line.separator = separatorBelow(line, ip);
-    line.ip = ip;
-    line.address = checkedKey(ip);
-    draft.addresses.note(line);
+  const before = lineText(table, line);
+  const { ip = lines.ip(line), names, comment, enabled = lines.isEnabled(line) } = changes;
+  if (ip !== lines.ip(line)) changeAddress(table, line, table.askedParts({ ip, enabled }));
+  const oldNames = lines.rowsOf(line).map((row) => rows.name(row));
+  const overflow = names && names.join(' ') !== oldNames.join(' ') ? setNames(context, line, names, enabled) : [];
+  const oldComment = fromRaw(lines.comment(line));
+  if (comment !== undefined && comment !== oldComment) setSuffix(table, line, table.text.add(suffixFor(comment)));
+  if (lineWidth(table, line) > before.length && lines.comment(line) !== '') {
+    checkComment('comment', comment ?? oldComment, lineWidth(table, line) - lines.suffix(line).length);
   }
-  const overflow = names && names.join(' ') !== line.names.join(' ') ? rename(draft, line, names, enabled) : [];
-  const remark = fromRaw(inlineComment(line) ?? '');
-  if (comment !== undefined && comment !== remark) setComment(line, comment);
-  if (line.toString().length > before.length && inlineComment(line)) {
-    checkComment('comment', comment ?? remark, line.width - line.suffix.length);
-  }
-  const invalidName = line.names.find((name) => !isValidName(name));
+  const invalidName = lines.rowsOf(line).find((row) => !rows.isValid(row));
   // With an invalid name, the line would become a plain comment that nothing could enable again.
-  if (!enabled && invalidName !== undefined) draft.wishes.regret(nameKey(invalidName), line);
-  else if (enabled !== line.enabled) setEnabled(draft, line, enabled);
+  if (!enabled && invalidName !== undefined) expectations.expectGone(invalidName);
+  else if (enabled !== lines.isEnabled(line)) table.setEnabled(line, enabled);
 
-  for (const name of enabled ? [line, ...overflow].flatMap((each) => each.names) : []) {
-    draft.wishes.want(draft.source, line.address, { name, intent: 'only' }, draft.names.linesOf(nameKey(name)));
+  for (const each of enabled ? [line, ...overflow] : []) {
+    for (const row of lines.rowsOf(each)) expectations.expectResolves(row, 'only');
   }
-  return line.toString() === before && overflow.length === 0 ? 'no-change' : undefined;
+  return lineText(table, line) === before && overflow.length === 0 ? 'no-change' : undefined;
 }
 
-/** Returns the new lines below it, for the names that do not fit. */
-function rename(draft: Draft, line: Line, names: readonly string[], enabled: boolean): Line[] {
-  const had = line.count;
-  for (const name of [...line.names]) line.remove(nameKey(name));
-  line.gone = false;
+/** Returns the new lines below it, for the names that do not fit. It takes at least as many as it had. */
+function setNames(context: EditContext, line: Line, names: readonly string[], enabled: boolean): Line[] {
+  const { table } = context;
+  const { lines } = table;
+  const had = Math.max(lines.size(line), 1);
+  const parts = { ...lines.parts(line), enabled, suffixAt: table.text.empty };
   const overflow: Line[] = [];
+  lines.remove(line);
   for (const name of names) {
+    const row = table.askedName(name);
     const last = overflow.at(-1) ?? line;
-    if (line.count < Math.max(had, 1) || hasRoom(last, name, draft.layout)) last.push(name);
-    else overflow.push(startLine({ ip: line.ip, names, enabled, comment: undefined }, name, line));
+    if (lines.size(line) >= had && !hasRoom(context, last, row)) overflow.push(addLineBelow(table, last, parts));
+    table.place(row, overflow.at(-1) ?? line);
   }
-  for (const key of line.names.map(nameKey)) draft.names.note(line, key, draft.names.linesOf(key));
-  for (const below of overflow.toReversed()) draft.insertBelow(line, below);
   return overflow;
 }

@@ -1,18 +1,25 @@
-import type { Draft } from '../draft.ts';
+import type { SkipReason } from '../../operation.ts';
+import type { Address } from '../../table/column.ts';
+import type { EditContext } from '../context.ts';
 import type { Selection } from '../select.ts';
-import type { Verdict } from './lines.ts';
 
-export function removeNames(draft: Draft, { lines, missing, outside }: Selection): Verdict {
-  if (lines.size === 0) return missing;
-  for (const [line, keys] of lines) for (const key of keys) line.remove(key);
-  for (const [key, line] of outside) draft.wishes.regret(key, line);
+export function removeNames(
+  { table, expectations }: EditContext,
+  { rows, missing, outside }: Selection,
+): SkipReason | undefined {
+  if (rows.length === 0) return missing;
+  for (const row of rows) table.lines.removeRow(row);
+  for (const row of outside) expectations.expectGone(row);
   return undefined;
 }
 
-export function removeAddress(draft: Draft, address: string, disabled: boolean): Verdict {
-  const lines = draft.linesAt(address).filter((line) => line.enabled || disabled);
-  const mine = lines.filter((line) => draft.inScope(line));
-  for (const line of mine) line.gone = true;
-  if (mine.length > 0) return undefined;
-  return lines.length > 0 ? 'outside-block' : 'not-found';
+/** Removes whole lines, even those with no name. */
+export function removeAddress(context: EditContext, address: Address, disabled: boolean): SkipReason | undefined {
+  const { lines } = context.table;
+  const found = context.table.linesAt(address).filter((line) => disabled || lines.isEnabled(line));
+  const inScope = found.filter((line) => context.inScope(line));
+  inScope.forEach((line) => {
+    lines.remove(line);
+  });
+  return inScope.length > 0 ? undefined : found.length > 0 ? 'outside-block' : 'not-found';
 }

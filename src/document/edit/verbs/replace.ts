@@ -1,65 +1,79 @@
-import type { Layout } from '../../blocks/layout.ts';
 import { hasClosingLine } from '../../blocks/outline.ts';
-import { checkedKey } from '../../syntax/address.ts';
-import type { Line } from '../../syntax/line.ts';
-import type { Draft } from '../draft.ts';
-import type { CheckedEntry } from '../operation.ts';
-import { hasRoom, startLine } from '../placement.ts';
-import { eolFor, notesText, textOf } from '../render.ts';
-import type { Verdict } from './lines.ts';
+import type { SkipReason } from '../../operation.ts';
+import { Writer } from '../../syntax/writer.ts';
+import { Column, type Line, NONE, type Row } from '../../table/column.ts';
+import { differsFromFile, writeLine } from '../../table/line-text.ts';
+import type { AskedEntries } from '../../table/table.ts';
+import type { EditContext } from '../context.ts';
+import { hasRoom } from '../lines.ts';
+import type { AddRules } from '../placement.ts';
+import { notesText } from '../render.ts';
 
-export function replace(draft: Draft, entries: readonly CheckedEntry[], notes: readonly string[]): Verdict {
-  const lines: Line[] = [];
-  for (const entry of entries) {
-    linesFor(entry, draft.layout, lines);
-    wishAlone(draft, entry);
-  }
-  const verdict = blockIs(draft, lines, notes) ? 'no-change' : undefined;
-  draft.replaceBlock(lines, notes);
-  return verdict;
-}
+const [ALONE, ALSO_OUTSIDE] = [1, 2];
 
-/** Adds the lines that hold an entry to `lines`. */
-export function linesFor(entry: CheckedEntry, layout: Layout, lines: Line[] = []): Line[] {
-  let line: Line | undefined;
-  for (const name of entry.names) {
-    if (line && hasRoom(line, name, layout)) line.push(name);
-    else {
-      line = startLine(entry, name, undefined);
-      lines.push(line);
-    }
-  }
-  return lines;
-}
+/** Makes the block hold these entries and nothing else, each on lines of its own unless `joiner` finds it another. */
+export function replaceBlock(
+  context: EditContext,
+  entries: AskedEntries,
+  notes: readonly string[],
+  joiner?: AddRules['joiner'],
+): void {
+  const { table, expectations } = context;
+  table.removeLinesBetween(...context.ownBody);
+  context.notes = notes;
 
-/** Notes that no line outside the block should give the entry's names another address. Says whether any might. */
-export function wishAlone(draft: Draft, { ip, names, enabled }: CheckedEntry): boolean {
-  if (!enabled) return false;
-  let wished = false;
-  const { source } = draft;
-  const { start = source.end, end = source.end } = draft.outline.own ?? {};
-  for (const name of names) {
-    const key = name.toLowerCase();
-    const [above, below] = [draft.withName(key, source.start, start), draft.withName(key, end, source.end)];
-    if (above.length + below.length > 0 || ip.includes('%')) {
-      draft.wishes.want(source, checkedKey(ip), { name, intent: 'only' }, above.concat(below));
-      wished = true;
-    }
-  }
-  return wished;
-}
-
-function blockIs(draft: Draft, lines: readonly Line[], notes: readonly string[]): boolean {
-  const { source, tail } = draft;
-  const { own } = draft.outline;
-  const eol = eolFor(source, draft.layout);
-  const body = (top: readonly string[], entries: readonly Line[]): string => {
-    const text = textOf(entries, eol);
-    return text && notesText(top, eol) + text;
+  const known = new Column();
+  /** Asked before the block has the name. It gets what it is given, so only a line outside can spoil that. */
+  const isAlsoOutside = (name: Row): boolean => {
+    const id = table.nameId(name);
+    if (known.get(id) === NONE)
+      known.set(id, table.rowsNamed(name).some((row) => table.isEnabled(row)) ? ALSO_OUTSIDE : ALONE);
+    return known.get(id) === ALSO_OUTSIDE;
   };
-  if (draft.notes) return body(draft.notes, tail) === body(notes, lines);
-  if (textOf(tail, eol) !== '') return false;
-  if (!own) return lines.length === 0;
-  if (lines.length === 0 || !hasClosingLine(own) || draft.hasEditsInBlock()) return false;
-  return source.raw(own.bodyStart, own.bodyEnd) === body(notes, lines);
+
+  entries.forEach((entry) => {
+    const mayJoin = entry.enabled && entry.suffixAt === table.text.empty;
+    let last: Line = NONE;
+    for (const name of entry.names) {
+      const needsCheck = entry.enabled && (isAlsoOutside(name) || table.addresses.hasZone(entry.address));
+      let line = (mayJoin ? joiner?.(name, entry)?.lineWithRoom(entry.address, name) : NONE) ?? NONE;
+      if (line === NONE) {
+        if (last === NONE || !hasRoom(context, last, name)) last = table.appendLine(context.insertionPoint, entry);
+        line = last;
+      }
+      table.place(name, line);
+      if (needsCheck) expectations.expectResolves(name, 'only');
+    }
+  });
+}
+
+/** Runs a replacement, and says so if the block then holds what it held before. */
+export function skipIfSame(context: EditContext, replace: () => void): SkipReason | undefined {
+  const before = context.notes ? newBody(context) : bodyInFile(context);
+  replace();
+  return before?.equals(newBody(context)) ? 'no-change' : undefined;
+}
+
+/** The notes and the new lines. It is empty for a block that goes. */
+function newBody({ table, notes = [], eol }: EditContext): Buffer {
+  const { lines } = table;
+  const body = new Writer();
+  for (let line = table.firstAppended; line !== NONE; line = lines.below(line)) {
+    if (lines.isRemoved(line)) continue;
+    if (body.length === 0) body.write(notesText(notes, eol));
+    writeLine(table, line, body);
+    body.write(eol);
+  }
+  return body.bytes();
+}
+
+/** `undefined` if any replacement would change the block: it is open, has no entry, or has been edited. */
+function bodyInFile(context: EditContext): Buffer | undefined {
+  const { source, table, outline } = context;
+  const [from, to] = context.ownBody;
+  const isEdited = (line: Line): boolean =>
+    table.lines.isNew(line) ? !table.lines.isRemoved(line) : differsFromFile(table, line);
+  if (table.knownLines(from, to).some(isEdited) || (outline.own && (from === to || !hasClosingLine(outline.own))))
+    return undefined;
+  return source.bytes.subarray(from, to);
 }

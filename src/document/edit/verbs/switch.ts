@@ -1,82 +1,83 @@
 // `enable`, `disable` and `toggle`.
-
 import type { Region } from '../../blocks/outline.ts';
-import { keeperOf } from '../../blocks/ownership.ts';
-import { familyOf } from '../../syntax/address.ts';
-import type { Line } from '../../syntax/line.ts';
-import { isValidName, nameKey } from '../../syntax/name.ts';
-import type { Draft } from '../draft.ts';
-import type { Flip } from '../operation.ts';
-import { select } from '../select.ts';
-import { isolate, setEnabled, type Verdict } from './lines.ts';
+import type { SkipReason, Switch } from '../../operation.ts';
+import { isValidName } from '../../syntax/name.ts';
+import { Column, type Line, NONE, type Row } from '../../table/column.ts';
+import type { EditContext } from '../context.ts';
+import { isolate } from '../lines.ts';
+import type { Selection } from '../select.ts';
 
-/** The addresses that each name is meant to have. */
-type Chosen = Map<string, Set<string>>;
-
-export function flip(draft: Draft, edit: Flip): Verdict {
-  const { type, match, disableOthers } = edit;
-  const { lines, missing, outside } = select(draft, match, { ...edit, disabled: true });
-  if (lines.size === 0) return missing;
-  const chosen: Chosen = new Map();
+export function setEnabled(
+  context: EditContext,
+  { rows, missing, outside }: Selection,
+  { type, match = [], disableOthers }: Pick<Switch, 'type'> & Partial<Switch>,
+): SkipReason | undefined {
+  const { table, expectations } = context;
+  if (rows.length === 0) return missing;
+  /** The rows that are meant to resolve. */
+  const chosen: Row[] = [];
   let changed = false;
-  for (const [line, keys] of lines) {
-    const enable = type === 'toggle' ? !line.enabled : type === 'enable';
-    if (enable !== line.enabled) changed = switchNames(draft, line, keys) || changed;
-    if (enable) for (const key of keys) chosen.set(key, (chosen.get(key) ?? new Set<string>()).add(line.address));
-  }
-  if (type !== 'enable') for (const [key, line] of outside) if (!chosen.has(key)) draft.wishes.regret(key, line);
+  table.eachLineOf(rows, (line, selected) => {
+    const isEnabled = table.lines.isEnabled(line);
+    const enables = type === 'toggle' ? !isEnabled : type === 'enable';
+    if (enables !== isEnabled) changed = switchRows(context, line, selected) || changed;
+    if (enables) for (const row of selected) chosen.push(row);
+  });
 
-  const moved = new Set<string>();
-  if (disableOthers) changed = disableRivals(draft, chosen, disableOthers, moved) || changed;
-  const typed = new Map(match instanceof RegExp ? [] : match.filter(isValidName).map((name) => [nameKey(name), name]));
-  for (const [key, addresses] of chosen) {
-    const now = draft.names.linesOf(key);
-    const spellings = new Map(typed.has(key) ? [] : now.map((line) => [line.address, line.spelling(key)]));
-    const intent = moved.has(key) ? 'moved' : 'only';
-    for (const address of addresses) {
-      const name = typed.get(key) ?? (spellings.get(address) as string);
-      draft.wishes.want(draft.source, address, { name, intent }, now);
-    }
+  if (type !== 'enable' && outside.length > 0) {
+    const chosenNames = new Set(chosen.map((row) => table.nameId(row)));
+    for (const row of outside) if (!chosenNames.has(table.nameId(row))) expectations.expectGone(row);
   }
+  const typed = (match instanceof RegExp ? [] : match.filter(isValidName)).map((name) => table.askedName(name));
+  const spellings = new Map(typed.map((name) => [table.nameId(name), name]));
+  chosen.forEach((row) => {
+    expectations.expectResolves(row, 'only', spellings.size > 0 ? spellings.get(table.nameId(row)) : row);
+  });
+  if (disableOthers) changed = disableRivals(context, chosen, disableOthers) || changed;
   return changed ? undefined : 'no-change';
 }
 
-/** Says whether it could switch any. */
-function switchNames(draft: Draft, line: Line, selected: ReadonlySet<string>): boolean {
-  let keys = selected;
-  for (const key of selected) {
-    // With an invalid name, the line would become a plain comment that nothing could enable again.
-    if (isValidName(key)) continue;
-    draft.wishes.regret(key, line);
-    if (keys === selected) keys = new Set([...selected].filter(isValidName));
-  }
-  if (keys.size > 0) setEnabled(draft, isolate(draft, line, keys), !line.enabled);
-  return keys.size > 0;
+/** Gives some names of a line the other state. Says whether it could switch any. */
+function switchRows({ table, expectations }: EditContext, line: Line, selected: readonly Row[]): boolean {
+  const isValid = (row: Row): boolean => table.rows.isValid(row);
+  const rows = selected.every(isValid) ? selected : selected.filter(isValid);
+  // With an invalid name, the line would become a plain comment that nothing could enable again.
+  if (rows !== selected) for (const row of selected) if (!isValid(row)) expectations.expectGone(row);
+  if (rows.length > 0) table.setEnabled(isolate(table, line, rows), !table.lines.isEnabled(line));
+  return rows.length > 0;
 }
 
-function disableRivals(draft: Draft, chosen: Chosen, reach: 'entries' | 'blocks', moved: Set<string>): boolean {
+/** Switches off the entries, or the blocks, that give the chosen names other addresses. Says whether that changed any. */
+function disableRivals(context: EditContext, chosen: readonly Row[], reach: 'entries' | 'blocks'): boolean {
+  const { table, expectations } = context;
+  const isChosen = new Column();
+  for (const row of chosen) isChosen.set(row, 1);
   const blocks = new Set<Region>();
   let changed = false;
-  for (const [key, addresses] of chosen) {
-    const families = new Set(Array.from(addresses, familyOf));
-    for (const line of draft.names.linesOf(key).filter(({ enabled, address }) => enabled && !addresses.has(address))) {
-      const block = draft.blockOf(line);
-      if (reach === 'blocks' && block && keeperOf(block, draft.isSynced) === 'person') blocks.add(block);
-      else if (reach === 'entries' && draft.inScope(line) && families.has(familyOf(line.address))) {
-        changed = switchNames(draft, line, new Set([key])) || changed;
-      } else continue;
-      moved.add(key);
+  const disable = (row: Row, kept: readonly Row[]): boolean => {
+    const line = table.rows.line(row);
+    const block = context.otherBlockOf(line);
+    if (reach === 'blocks')
+      return block !== undefined && context.ownerOfBlock(block) === 'person' && !!blocks.add(block);
+    if (!context.inScope(line) || !kept.some((own) => table.familyOf(own) === table.familyOf(row))) return false;
+    changed = switchRows(context, line, [row]) || changed;
+    return true;
+  };
+
+  table.eachNameOf(chosen, (name) => {
+    const enabled = table.rowsNamed(name).filter((row) => table.isEnabled(row));
+    const kept = enabled.filter((row) => isChosen.get(row) !== NONE);
+    if (kept.length === enabled.length) return;
+    const addresses = new Set(kept.map((row) => table.addressOf(row)));
+    const rivals = enabled.filter((row) => !addresses.has(table.addressOf(row)) && disable(row, kept));
+    for (const row of rivals.length > 0 ? kept : [])
+      expectations.expectResolves(row, 'moved', expectations.spellingOf(row));
+  });
+  for (const block of blocks) {
+    for (const line of table.linesBetween(block.bodyStart, block.bodyEnd)) {
+      if (table.lines.isAppended(line) || !table.lines.isEnabled(line)) continue;
+      changed = switchRows(context, line, table.lines.rowsOf(line)) || changed;
     }
   }
-  const lines = draft.splitLines.filter((line) => blocks.has(draft.blockOf(line) as Region));
-  for (const { bodyStart, bodyEnd } of blocks) {
-    draft.source.eachLine((_, start) => lines.push(...[draft.lineAt(start) ?? []].flat()), bodyStart, bodyEnd);
-  }
-  for (const line of lines) changed = switchOff(draft, line) || changed;
   return changed;
-}
-
-/** Says whether it could switch any name of the line. */
-export function switchOff(draft: Draft, line: Line): boolean {
-  return line.enabled && !line.gone && switchNames(draft, line, new Set(line.names.map(nameKey)));
 }

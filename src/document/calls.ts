@@ -1,0 +1,277 @@
+// Turns the arguments of each editing method into an operation. This is the one place that validates them.
+import { types } from 'node:util';
+import { HostsError, invalid, quote } from '../errors.ts';
+import { inBlock, type Layout, PLAIN } from './blocks/layout.ts';
+import { openingOf, titleClosedBy } from './blocks/markers.ts';
+import { syntaxProblem } from './check/syntax.ts';
+import { entryAt, isPlainEntry, writeEntry, writePlainEntry } from './list/text.ts';
+import type {
+  AddOptions,
+  ApplyListOptions,
+  CheckedEntry,
+  CheckedMatch,
+  Edit,
+  EnableOptions,
+  EntryChanges,
+  FormatOptions,
+  ListEdit,
+  Match,
+  Names,
+  NewEntry,
+  OneLine,
+  Operation,
+  RemoveHostOptions,
+  RemoveOptions,
+  ReplaceOptions,
+  SetOptions,
+  SwitchOptions,
+  UndoOptions,
+} from './operation.ts';
+import { BOOLEAN, checkOptions, FAMILY, type Rule, STRING } from './options.ts';
+import { namesAt } from './query/entries.ts';
+import { checkAddress } from './syntax/address.ts';
+import { checkComment, checkCommentLine } from './syntax/comment.ts';
+import { Cursor } from './syntax/cursor.ts';
+import { asBuffer, toRaw } from './syntax/encoding.ts';
+import { checkName, checkSoughtName } from './syntax/name.ts';
+import { savedLines } from './syntax/saved.ts';
+import { Writer } from './syntax/writer.ts';
+
+const ADD_RULES = { comment: STRING, enabled: BOOLEAN };
+const SET_RULES = { comment: STRING };
+const TITLE: Rule = [(value) => typeof value === 'string' && value !== '', 'a title'];
+const SWITCH_RULES = { family: FAMILY, ip: STRING, block: TITLE };
+const OTHERS: Rule = [(value) => value === 'entries' || value === 'blocks', '"entries" or "blocks"'];
+const REPLACE_RULES = { notes: [Array.isArray, 'an array of strings'], block: TITLE } satisfies Record<string, Rule>;
+const LIST_MODES: readonly unknown[] = ['merge', 'append', 'replace', 'unload'];
+const LIST_RULES: Record<keyof ApplyListOptions, Rule> = {
+  mode: [(value) => LIST_MODES.includes(value), '"merge", "append", "replace" or "unload"'],
+  notes: REPLACE_RULES.notes,
+  pack: BOOLEAN,
+  force: BOOLEAN,
+  systemEntries: [Array.isArray, 'an array of entries'],
+};
+const LONGEST_ADDRESS = 45;
+
+export function add(ip: string, names: Names, options?: AddOptions): Edit {
+  const { comment, enabled = true } = checkOptions('add()', options, ADD_RULES);
+  return mapping('add', ip, names, enabled, comment);
+}
+
+export function set(ip: string, names: Names, options?: SetOptions): Edit {
+  return mapping('set', ip, names, true, checkOptions('set()', options, SET_RULES).comment);
+}
+
+export function remove(ip: string, names: Names, options?: RemoveOptions): Edit {
+  const { disabled = false } = checkOptions('remove()', options, { disabled: BOOLEAN });
+  if (ip === '*' && names === '*') throw invalid(`remove('*', '*') would empty the file. Give an address or names.`);
+  if (ip !== '*') checkAddress(ip);
+  return { type: 'remove', ip, names: names === '*' ? '*' : listOf(names, checkSoughtName), disabled };
+}
+
+export function removeHost(match: Match, options?: RemoveHostOptions): Edit {
+  const { family, disabled = false } = checkOptions('removeHost()', options, { family: FAMILY, disabled: BOOLEAN });
+  return { type: 'removeHost', match: checkMatch(match), family, disabled };
+}
+
+export function switchNames(type: 'enable' | 'disable' | 'toggle', match: Match, options?: EnableOptions): Edit {
+  const { family, ip, block, disableOthers } =
+    type === 'enable'
+      ? checkOptions<EnableOptions>('enable()', options, { ...SWITCH_RULES, disableOthers: OTHERS })
+      : (checkOptions<SwitchOptions>(`${type}()`, options, SWITCH_RULES) as EnableOptions);
+  if (ip !== undefined) checkAddress(ip);
+  if (block !== undefined) inBlock(PLAIN, block);
+  return {
+    type,
+    match: checkMatch(match),
+    family,
+    ip,
+    ...(block && { block }),
+    ...(disableOthers && { disableOthers }),
+  };
+}
+
+export function edit(name: string, changes: EntryChanges): Edit {
+  checkSoughtName(name);
+  const given = checkOptions('edit()', changes, { ip: STRING, name: STRING, comment: STRING });
+  const checked: EntryChanges = {};
+  if (given.ip !== undefined) checked.ip = checkAddress(given.ip);
+  if (given.name !== undefined) checked.name = checkName(given.name);
+  if (given.comment !== undefined) {
+    checked.comment = checkComment('comment', given.comment, LONGEST_ADDRESS + 3 + (checked.name ?? name).length);
+  }
+  if (Object.keys(checked).length === 0) throw invalid('edit() needs something to change: ip, name or comment.');
+  return { type: 'edit', name, changes: checked };
+}
+
+export function line({ number, head, digest }: OneLine['seen'], given: OneLine['changes']): Edit {
+  if (!Number.isInteger(number) || typeof head !== 'string' || head === '' || typeof digest !== 'string') {
+    throw invalid('The request does not say which line it is about.');
+  }
+  const seen = { number, head, digest };
+  if (given === 'remove') return { type: 'line', seen, changes: given };
+  const rules = { ip: STRING, names: [Array.isArray, 'an array'] as Rule, comment: STRING, enabled: BOOLEAN };
+  const { ip, names, comment, enabled } = checkOptions('A change of a line', given, rules);
+  if (names?.length === 0) throw invalid('An entry needs at least one name.');
+  const changes = {
+    ...(ip !== undefined && { ip: checkAddress(ip) }),
+    ...(names && { names: listOf(names, checkName) }),
+    ...(comment !== undefined && { comment: checkComment('comment', comment, 0) }),
+    ...(enabled !== undefined && { enabled }),
+  };
+  return { type: 'line', seen, changes };
+}
+
+export function replace(given: Layout, entries: readonly NewEntry[], options?: ReplaceOptions): Edit {
+  const { notes = [], block } = checkOptions<ReplaceOptions>('replace()', options, REPLACE_RULES);
+  const layout = block === undefined ? given : inBlock(given, block);
+  if (layout.header === undefined) throw invalid('replace() rewrites a block, so it needs the option "header".');
+  if (!Array.isArray(entries)) throw invalid(`replace() expects an array of entries, not ${quote(entries)}.`);
+  return {
+    type: 'replace',
+    entries: Array.from(entries, checkEntry),
+    notes: Array.from(notes, (note) => checkNote(layout, note)),
+    ...(block && { block }),
+  };
+}
+
+export function applyList(layout: Layout, list: string | Uint8Array, options?: ApplyListOptions): ListEdit {
+  const {
+    mode = 'merge',
+    notes,
+    pack,
+    force = false,
+    systemEntries = [],
+  } = checkOptions('applyList()', options, LIST_RULES);
+  if (typeof list !== 'string' && !types.isUint8Array(list)) {
+    throw invalid(`applyList() expects hosts text as a string or bytes, not ${quote(list)}.`);
+  }
+  if (mode === 'replace' && layout.header === undefined) {
+    throw invalid('applyList() with the mode "replace" rewrites a block, so it needs the option "header".');
+  }
+  if (notes && mode !== 'replace') throw invalid('applyList() takes "notes" only with the mode "replace".');
+  return {
+    type: 'list',
+    mode,
+    text: checkList(savedLines(typeof list === 'string' ? Buffer.from(list) : asBuffer(list))),
+    ...(notes && { notes: Array.from(notes, (note) => checkNote(layout, note)) }),
+    system: Array.from(systemEntries, checkEntry),
+    force,
+    ...(pack && { pack }),
+  };
+}
+
+export function format(options?: FormatOptions): Edit {
+  return { type: 'format', sort: checkOptions('format()', options, { sort: BOOLEAN }).sort ?? false };
+}
+
+export function undo(options?: UndoOptions): Operation {
+  return { type: 'undo', force: checkOptions('undo()', options, { force: BOOLEAN }).force ?? false };
+}
+
+export function restore(id: string): Operation {
+  if (typeof id !== 'string') throw invalid(`restore() expects the id of a backup, not ${quote(id)}.`);
+  return { type: 'restore', id };
+}
+
+/** Validates an operation that crossed a process boundary, as if its call were made here. */
+export function recheck(layout: Layout, given: Operation): Edit | ListEdit {
+  switch (given.type) {
+    case 'add':
+      return add(given.ip, given.names, { comment: given.comment, enabled: given.enabled });
+    case 'set':
+      return set(given.ip, given.names, { comment: given.comment });
+    case 'remove':
+      return remove(given.ip, given.names, { disabled: given.disabled });
+    case 'removeHost':
+      return removeHost(given.match, { family: given.family, disabled: given.disabled });
+    case 'enable':
+    case 'disable':
+    case 'toggle': {
+      const { type, match, ...options } = given;
+      return switchNames(type, match, options);
+    }
+    case 'edit':
+      return edit(given.name, given.changes);
+    case 'line':
+      return line(given.seen, given.changes);
+    case 'replace':
+      return replace(layout, given.entries, { notes: given.notes, block: given.block });
+    case 'list':
+      return recheckList(layout, given);
+    case 'format':
+      return format({ sort: given.sort });
+    default:
+      throw invalid('The request holds an unknown operation.');
+  }
+}
+
+function recheckList(layout: Layout, { mode, text, notes, system, force, pack }: ListEdit): ListEdit {
+  const checked = applyList(layout, text, { mode, notes, systemEntries: system, force, pack });
+  if (Buffer.compare(checked.text, text) !== 0) throw invalid('The request holds a malformed list.');
+  return checked;
+}
+
+/** The entries of hosts text, each checked and spaced as a new line is. If all are so already, it is no copy. */
+function checkList(text: Buffer): Buffer {
+  const checked = new Writer(text.length);
+  for (let number = 1, cursor = new Cursor(text); cursor.next(); number++) {
+    try {
+      if (isPlainEntry(cursor)) writePlainEntry(checked, cursor);
+      else if (cursor.isEntry) writeEntry(checked, checkEntry(entryAt(cursor, namesAt(cursor))));
+      else {
+        const problem = syntaxProblem(cursor, number);
+        if (problem) throw invalid(problem.message);
+      }
+    } catch (error) {
+      throw error instanceof HostsError ? invalid(`Line ${number} of the list: ${error.message}`) : error;
+    }
+  }
+  return checked.bytes();
+}
+
+/** Other keys are ignored, so that entries read from a file can be written to another. */
+export function checkEntry(entry: NewEntry): CheckedEntry {
+  if (typeof entry !== 'object' || entry === null) throw invalid(`An entry must be an object, not ${quote(entry)}.`);
+  const { enabled = true } = entry;
+  if (typeof enabled !== 'boolean') throw invalid(`"enabled" must be true or false, not ${quote(enabled)}.`);
+  const ip = checkAddress(entry.ip);
+  const names = listOf(entry.names, checkName);
+  if (names.length === 0) throw invalid(`The entry for ${ip} needs at least one name.`);
+  return { ip, names, enabled, comment: entryComment(entry.comment, ip, names) };
+}
+
+function mapping(type: 'add' | 'set', ip: string, names: Names, enabled: boolean, comment?: string): Edit {
+  checkAddress(ip);
+  const checked = listOf(names, checkName);
+  return { type, ip, names: checked, enabled, comment: entryComment(comment, ip, checked) };
+}
+
+function entryComment(comment: string | undefined, ip: string, names: readonly string[]): string | undefined {
+  if (comment === undefined) return undefined;
+  const longest = names.reduce((most, name) => Math.max(most, name.length), 0);
+  return checkComment('comment', comment, `# ${ip} `.length + longest) || undefined;
+}
+
+function checkNote({ header, footer }: Layout, note: unknown): string {
+  const checked = checkCommentLine('note', note);
+  const raw = toRaw(checked);
+  if (raw === header || raw === footer || titleClosedBy(raw) !== undefined || openingOf(raw)) {
+    throw invalid(`The note ${quote(note)} would read as the start or end of a block.`);
+  }
+  return checked;
+}
+
+function checkMatch(match: Match): CheckedMatch {
+  // Without `g` and `y`, a pattern keeps no state between names.
+  if (types.isRegExp(match)) return new RegExp(match.source, match.flags.replace(/[gy]/g, ''));
+  return listOf(match, checkSoughtName);
+}
+
+function listOf(names: Names, check: (name: unknown) => string): string[] {
+  if (typeof names === 'string') return [check(names)];
+  if (!Array.isArray(names)) throw invalid(`Expected a name or an array of names, not ${quote(names)}.`);
+  const checked = new Array<string>(names.length);
+  for (let index = 0; index < names.length; index++) checked[index] = check(names[index]);
+  return checked;
+}

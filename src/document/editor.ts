@@ -1,0 +1,132 @@
+import { inBlock, type Layout } from './blocks/layout.ts';
+import { Outline } from './blocks/outline.ts';
+import { headingError, headingIn } from './blocks/ownership.ts';
+import { restoreMarker } from './blocks/restore-marker.ts';
+import { EditContext } from './edit/context.ts';
+import { planRender, type RenderPlan } from './edit/render.ts';
+import { Verbs } from './edit/verbs/apply.ts';
+import { format } from './format/format.ts';
+import { applyList, type OnSkip } from './list/apply.ts';
+import { entriesOf } from './list/text.ts';
+import type { Edit, ListEdit, Operation, Replace, SkipReason } from './operation.ts';
+import { asBuffer } from './syntax/encoding.ts';
+import type { Source } from './syntax/source.ts';
+import { writeTable } from './table/write-table.ts';
+
+export interface EditorOptions {
+  /** Refuse to take `localhost` away, and to replace what stands under a person's heading. */
+  guard?: boolean | undefined;
+  /** The last replacement of each block by the same writer. It shows where a block that has lost a marker line ends. */
+  replaced?: readonly (Replace | ListEdit)[] | undefined;
+  /** Whether a sync writes the block with this title, which its user chose. */
+  isSynced?: ((title: string) => boolean) | undefined;
+}
+
+/** Hears what an editor does. */
+export interface EditorListener {
+  /** Calls `write`, which writes a table, and returns its result. `isLast` if no operation follows. */
+  aroundWrite(context: EditContext, plan: RenderPlan, isLast: boolean, write: () => Source): Source;
+  /** A lost marker line of the layout's block has been put back. */
+  restoredMarker(layout: Layout): void;
+}
+
+/** The block that an operation names for itself, in place of the layout's. */
+export function blockOf(edit: Edit | ListEdit): string | undefined {
+  return 'block' in edit ? edit.block : undefined;
+}
+
+export function replacesBlock(edit: Operation): edit is Replace | ListEdit {
+  return edit.type === 'replace' || (edit.type === 'list' && edit.mode === 'replace');
+}
+
+/** Applies operations to a file. They share one table, until one is for another block or needs the whole text. */
+export class Editor {
+  readonly #layout: Layout;
+  readonly #options: EditorOptions;
+  readonly #listener: EditorListener | undefined;
+  /** The file without the changes that are still in the table. */
+  #source: Source;
+  #verbs: Verbs | undefined;
+  #block: string | undefined;
+
+  constructor(source: Source, layout: Layout, options: EditorOptions = {}, listener?: EditorListener) {
+    this.#source = source;
+    this.#layout = layout;
+    this.#options = options;
+    this.#listener = listener;
+  }
+
+  /** Says why the operation changed nothing. */
+  apply(edit: Edit): SkipReason | undefined {
+    const verbs = this.#verbsFor(edit);
+    if (edit.type !== 'format') return verbs.apply(edit);
+    const before = this.#write(false);
+    const formatted = format(before, verbs.context.layout, edit.sort);
+    this.#source = formatted ?? before;
+    return formatted === undefined ? 'not-found' : formatted === before ? 'no-change' : undefined;
+  }
+
+  applyList(list: ListEdit, onSkip: OnSkip): void {
+    applyList(this.#verbsFor(list).context, list, onSkip);
+  }
+
+  /** Tells the table that will serve `next` of the names that are to come, so that it can load them together. */
+  announce(next: Edit | ListEdit, names: readonly string[]): void {
+    const { table } = this.#verbsFor(next).context;
+    for (const name of names) table.willAskFor(name);
+  }
+
+  /** The file with all changes so far. */
+  finish(): Source {
+    return this.#write(true);
+  }
+
+  #write(isLast: boolean): Source {
+    const context = this.#verbs?.context;
+    if (!context) return this.#source;
+    this.#verbs = undefined;
+    context.table.loadAnnounced();
+    const plan = planRender(context);
+    const write = (): Source => writeTable(context.table, plan.splices, context.eol);
+    this.#source = this.#listener?.aroundWrite(context, plan, isLast, write) ?? write();
+    return this.#source;
+  }
+
+  #verbsFor(edit: Edit | ListEdit): Verbs {
+    if (blockOf(edit) !== this.#block) this.#write(false);
+    this.#block = blockOf(edit);
+    this.#verbs ??= new Verbs(this.#open(edit));
+    const { source, heading } = this.#verbs.context;
+    if (heading && replacesBlock(edit)) throw headingError(source, heading);
+    return this.#verbs;
+  }
+
+  #open(first: Edit | ListEdit): EditContext {
+    const { guard, replaced, isSynced } = this.#options;
+    const layout = this.#block === undefined ? this.#layout : inBlock(this.#layout, this.#block);
+    let outline = new Outline(this.#source, layout);
+    if (replacesBlock(first)) {
+      const earlier = replaced?.find((edit) => blockOf(edit) === this.#block);
+      const restored = restoreMarker(this.#source, outline, layout, asReplace(first), earlier && asReplace(earlier));
+      if (restored !== this.#source) {
+        this.#listener?.restoredMarker(layout);
+        this.#source = restored;
+        outline = new Outline(restored, layout);
+      }
+    }
+    const heading = guard ? headingIn(this.#source, outline) : undefined;
+    return new EditContext(this.#source, { layout, outline, heading, isSynced });
+  }
+}
+
+/** A list's entries become objects only if a marker line is lost. */
+function asReplace(edit: Replace | ListEdit): Replace {
+  if (edit.type === 'replace') return edit;
+  return {
+    type: 'replace',
+    notes: edit.notes ?? [],
+    get entries() {
+      return entriesOf(asBuffer(edit.text));
+    },
+  };
+}

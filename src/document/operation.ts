@@ -1,0 +1,227 @@
+import type { Family } from './syntax/family.ts';
+
+/** A name or a list of names. */
+export type Names = string | readonly string[];
+
+/** A name, a list of names, or a pattern. A pattern sees each name as it is spelled and in lower case. */
+export type Match = Names | RegExp;
+
+/** An entry to be written. */
+export interface NewEntry {
+  /** An IPv4 or IPv6 address. */
+  ip: string;
+  /** The names that point at it. */
+  names: Names;
+  /** `false` writes it commented out. Default: `true`. */
+  enabled?: boolean | undefined;
+  /** The comment at the end of its line. */
+  comment?: string | undefined;
+}
+
+/** Options of `set`. */
+export interface SetOptions {
+  /** Gives the names a line of their own, with this comment. */
+  comment?: string | undefined;
+}
+
+/** Options of `add`. */
+export interface AddOptions extends SetOptions {
+  /** `false` writes the entry commented out. Default: `true`. */
+  enabled?: boolean | undefined;
+}
+
+/** Options of `remove`. */
+export interface RemoveOptions {
+  /** Also remove commented-out entries. Default: `false`. */
+  disabled?: boolean | undefined;
+}
+
+/** Options of `removeHost`. */
+export interface RemoveHostOptions extends RemoveOptions {
+  /** Only entries of this IP version. */
+  family?: Family | undefined;
+}
+
+/** Options of `disable` and `toggle`. */
+export interface SwitchOptions {
+  /** Only entries of this IP version. */
+  family?: Family | undefined;
+  /** Only entries with this address. */
+  ip?: string | undefined;
+  /** Work in the block with this title, whatever `header` is. */
+  block?: string | undefined;
+}
+
+/** Options of `enable`. */
+export interface EnableOptions extends SwitchOptions {
+  /**
+   * Switch off what gives the names other addresses: those `'entries'`, in scope and of the same family, or the whole
+   * of those `'blocks'`. Other tools' blocks and synced blocks are never switched off whole.
+   */
+  disableOthers?: 'entries' | 'blocks' | undefined;
+}
+
+/** What `edit` changes. Anything left out stays. */
+export interface EntryChanges {
+  /** The new address. */
+  ip?: string | undefined;
+  /** The new name. */
+  name?: string | undefined;
+  /** An empty string removes the comment. */
+  comment?: string | undefined;
+}
+
+/** Options of `replace`. */
+export interface ReplaceOptions {
+  /** Comment lines for the top of the block, without `#`. */
+  notes?: readonly string[] | undefined;
+  /** Replace the block with this title, whatever `header` is. */
+  block?: string | undefined;
+}
+
+/** Options of `applyList`. */
+export interface ApplyListOptions {
+  /**
+   * `'merge'` gives each name the addresses that the list gives it, and `'append'` lets it keep its others too.
+   * `'replace'` makes the block hold the list and nothing else. `'unload'` removes the entries. Default: `'merge'`.
+   */
+  mode?: 'merge' | 'append' | 'replace' | 'unload' | undefined;
+  /** With `'replace'`, comment lines for the top of the block, without `#`. */
+  notes?: readonly string[] | undefined;
+  /** Fill each new line up to `namesPerLine`, instead of keeping the list's own lines. Default: `false`. */
+  pack?: boolean | undefined;
+  /** Let the list move, disable or unload `localhost`. Default: `false`. */
+  force?: boolean | undefined;
+  /** Entries for the system's own names, which are written only if the file would have no `localhost` without them. */
+  systemEntries?: readonly NewEntry[] | undefined;
+}
+
+/** Options of `format`. */
+export interface FormatOptions {
+  /** Put `localhost` and loopback first, and the rest by address. Default: `false`. */
+  sort?: boolean | undefined;
+}
+
+/** Options of `undo`. */
+export interface UndoOptions {
+  /** Undo even if that discards another program's later edit. Default: `false`. */
+  force?: boolean | undefined;
+}
+
+export interface CheckedEntry {
+  ip: string;
+  names: readonly string[];
+  enabled: boolean;
+  comment: string | undefined;
+}
+
+export type CheckedMatch = readonly string[] | RegExp;
+
+export interface Switch extends EnableOptions {
+  type: 'enable' | 'disable' | 'toggle';
+  match: CheckedMatch;
+  family: Family | undefined;
+  ip: string | undefined;
+}
+
+export interface Replace {
+  type: 'replace';
+  entries: readonly CheckedEntry[];
+  notes: readonly string[];
+  block?: string | undefined;
+}
+
+/** A whole list of entries, as `applyList` queues it. */
+export interface ListEdit {
+  type: 'list';
+  mode: 'merge' | 'append' | 'replace' | 'unload';
+  /** Checked entries as UTF-8, one on a line. */
+  text: Uint8Array;
+  /** @deprecated It is never set, since `text` holds every entry. */
+  impliesTwins?: boolean | undefined;
+  /** Checked comment lines for the top of a block that is replaced. */
+  notes?: readonly string[] | undefined;
+  /** A blocklist's own system lines, for a file that lacks them. */
+  system: readonly CheckedEntry[];
+  /** Whether it may move or remove `localhost`. */
+  force: boolean;
+  /** Whether its new lines are filled with later names of their address. */
+  pack?: boolean | undefined;
+}
+
+/** Enough of a line to know it again. */
+export interface SeenLine {
+  number: number;
+  /** The start of its raw text. */
+  head: string;
+  /** Of its whole text, and the title of its block. */
+  digest: string;
+}
+
+/** A change to one line that a person was shown, as `hostwright ui` queues it. */
+export interface OneLine {
+  type: 'line';
+  seen: SeenLine;
+  changes: Partial<CheckedEntry> | 'remove';
+}
+
+/** An operation on single lines or on the block. */
+export type LineEdit =
+  | ({ type: 'add' | 'set' } & CheckedEntry)
+  | { type: 'remove'; ip: string; names: readonly string[] | '*'; disabled: boolean }
+  | { type: 'removeHost'; match: CheckedMatch; family: Family | undefined; disabled: boolean }
+  | Switch
+  | OneLine
+  | { type: 'edit'; name: string; changes: EntryChanges }
+  | Replace;
+
+/** An operation that needs only the file's content. */
+export type Edit = LineEdit | { type: 'format'; sort: boolean };
+
+/** A queued call as plain data: the method's name in `type`, and its checked arguments. */
+export type Operation = Edit | ListEdit | { type: 'undo'; force: boolean } | { type: 'restore'; id: string };
+
+/** Why an operation changed nothing. */
+export type SkipReason = 'not-found' | 'duplicate' | 'no-change' | 'outside-block';
+
+/** An operation that changed nothing. */
+export interface Skipped {
+  /** The call, as it was queued. */
+  operation: Operation;
+  /** Why it changed nothing. */
+  reason: SkipReason;
+}
+
+/** What a warning is about. Later versions may add codes. */
+export type WarningCode =
+  | 'shadowed'
+  | 'still-resolves'
+  | 'line-skipped'
+  | 'generated-file'
+  | 'other-owner'
+  | 'heading'
+  | 'marker-restored'
+  | 'utf-16'
+  | 'cr-line-ends'
+  | 'repaired'
+  | 'no-backup'
+  | 'mdns-local'
+  | 'wsl'
+  | 'not-pruned'
+  | 'listener-failed'
+  | 'name-refused'
+  | 'remote-engine'
+  | 'not-found'
+  | 'no-address'
+  | 'kind-skipped'
+  | (string & {});
+
+/** Something that did not stop the update but deserves a look. */
+export interface Warning {
+  /** What it is about, for programs. */
+  code: WarningCode;
+  /** What happened, for people. */
+  message: string;
+  /** A line of the file after the update, from 1. */
+  line?: number;
+}

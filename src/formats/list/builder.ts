@@ -1,0 +1,144 @@
+// Gathers checked entries into a list, and applies the rules for blocklists.
+import { WINDOWS_NAMES_PER_LINE } from '../../document/blocks/layout.ts';
+import { hasSystemName, isBlocklistSystemMapping, isSystemMapping } from '../../document/list/system-names.ts';
+import { entryAt, writeEntry, writePlainEntry } from '../../document/list/text.ts';
+import type { CheckedEntry } from '../../document/operation.ts';
+import { checkedKey } from '../../document/syntax/address.ts';
+import { Cursor } from '../../document/syntax/cursor.ts';
+import { isLocalhost } from '../../document/syntax/name.ts';
+import { Writer } from '../../document/syntax/writer.ts';
+import { BlocklistDetector } from './blocklist-detector.ts';
+import { withIpv6Counterparts } from './dual.ts';
+import type { NameSet } from './name-set.ts';
+
+// A script may put a whole list on one line. An entry is worked on as one thing, so it is cut into some that fill ten lines.
+const MAX_NAMES = 10 * WINDOWS_NAMES_PER_LINE;
+
+export interface ListShape {
+  /** Gives each name at 0.0.0.0 the address `::` too. */
+  dual?: boolean | undefined;
+  /** Names to leave out. */
+  except?: NameSet | undefined;
+}
+
+export interface List {
+  text: Buffer;
+  /** How many entries the text has. */
+  count: number;
+  /** A blocklist's own system lines, which the text leaves out. */
+  system: CheckedEntry[];
+  /** A system name that the text has, if it is no blocklist. It is `localhost` only if there is no other. */
+  systemName: string | undefined;
+  /** How many names `except` took out. */
+  excepted: number;
+  /** How many entries of a blocklist are commented out. */
+  commentedOut: number;
+  /** Whether any name points at 0.0.0.0. */
+  blocksIpv4: boolean;
+}
+
+export class ListBuilder {
+  count = 0;
+  private readonly writer: Writer;
+  private readonly detector = new BlocklistDetector();
+  private readonly disabledDetector = new BlocklistDetector();
+  /** No system name lies beyond this offset. */
+  private systemNamesEnd = 0;
+  private disabled = 0;
+
+  constructor(expectedBytes: number) {
+    this.writer = new Writer(2 * expectedBytes);
+  }
+
+  add(entry: CheckedEntry): void {
+    const { names } = entry;
+    if (names.length > MAX_NAMES) {
+      this.addInParts(entry, names.length, (index) => names[index] as string);
+      return;
+    }
+    writeEntry(this.writer, entry);
+    this.added(checkedKey(entry.ip), entry.enabled, names.length, true);
+  }
+
+  /** The cursor must be on a line that passed `isPlainEntry`. */
+  addPlain(cursor: Cursor): void {
+    if (cursor.count > MAX_NAMES) {
+      this.addInParts(entryAt(cursor, []), cursor.count, (index) => cursor.name(index));
+      return;
+    }
+    writePlainEntry(this.writer, cursor);
+    this.added(cursor.address, cursor.enabled, cursor.count, hasSystemName(cursor));
+  }
+
+  /** The address must be valid, and the name must have passed `isBareName`. */
+  addName(ip: string, bytes: Buffer, start: number, end: number): void {
+    const { writer } = this;
+    writer.write(ip);
+    writer.write(' ');
+    writer.copy(bytes, start, end);
+    writer.write('\n');
+    this.added(checkedKey(ip), true, 1, true);
+  }
+
+  finish({ dual, except }: ListShape): List {
+    const { detector, count } = this;
+    // The dump of a block that is off has no enabled entry, and is paired all the same.
+    const { blockedIpv4 } = detector.blockedIpv4 + detector.blockedIpv6 > 0 ? detector : this.disabledDetector;
+    const list: List = {
+      text: this.writer.bytes(),
+      count,
+      system: [],
+      systemName: undefined,
+      excepted: 0,
+      commentedOut: detector.isBlocklist ? this.disabled : 0,
+      blocksIpv4: blockedIpv4 > 0,
+    };
+    list.text = this.filter(list, except?.size ? except : undefined);
+    if (!dual || !list.blocksIpv4) return list;
+    const { text, added } = withIpv6Counterparts(list.text);
+    return { ...list, text, count: list.count + added };
+  }
+
+  private addInParts(entry: CheckedEntry, count: number, nameAt: (index: number) => string): void {
+    for (let from = 0; from < count; from += MAX_NAMES) {
+      const names = Array.from({ length: Math.min(MAX_NAMES, count - from) }, (_, index) => nameAt(from + index));
+      this.add({ ...entry, names });
+    }
+  }
+
+  private added(address: string, enabled: boolean, names: number, mayHaveSystemName: boolean): void {
+    this.count++;
+    if (!enabled) this.disabled++;
+    (enabled ? this.detector : this.disabledDetector).count(address, names);
+    if (mayHaveSystemName) this.systemNamesEnd = this.writer.length;
+  }
+
+  private filter(list: List, except: NameSet | undefined): Buffer {
+    const { text } = list;
+    const isExcepted = (name: string): boolean => except?.has(name) === true;
+    const kept = new Writer(text.length);
+    const cursor = new Cursor(text, 0, except ? text.length : this.systemNamesEnd);
+    while (cursor.next()) {
+      if (!hasSystemName(cursor) && (!except || (cursor.count === 1 && !isExcepted(cursor.name(0))))) {
+        kept.copy(text, cursor.start, cursor.end);
+        continue;
+      }
+      const entry = entryAt(cursor);
+      const system = this.detector.isBlocklist
+        ? entry.names.filter((name) => isBlocklistSystemMapping(cursor.address, name))
+        : [];
+      const names = entry.names.filter((name) => !system.includes(name) && !isExcepted(name));
+      if (system.length > 0 && entry.enabled) list.system.push({ ...entry, names: system });
+      for (const name of names) {
+        if (isSystemMapping(cursor.address, name) && isLocalhost(list.systemName ?? 'localhost'))
+          list.systemName = name;
+      }
+      list.excepted += entry.names.length - system.length - names.length;
+      if (names.length === entry.names.length) kept.copy(text, cursor.start, cursor.end);
+      else if (names.length > 0) writeEntry(kept, { ...entry, names });
+      else list.count--;
+    }
+    kept.copy(text, cursor.end, text.length);
+    return kept.bytes();
+  }
+}
