@@ -19,6 +19,7 @@ import { defineKube } from './commands/kube.ts';
 import { defineLs } from './commands/ls.ts';
 import { defineOperator } from './commands/operator/operator.ts';
 import { definePrune } from './commands/prune.ts';
+import { defineRename } from './commands/rename.ts';
 import { defineResolve } from './commands/resolve.ts';
 import { defineRestore } from './commands/restore.ts';
 import { defineRm } from './commands/rm.ts';
@@ -37,6 +38,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
     defineRm,
     defineSwitches,
     defineEdit,
+    defineRename,
     defineUi,
     defineUndo,
     defineBackups,

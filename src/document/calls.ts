@@ -29,6 +29,8 @@ import type {
 } from './operation.ts';
 import { BOOLEAN, checkOptions, FAMILY, type Rule, STRING } from './options.ts';
 import { namesAt } from './query/entries.ts';
+import { checkSeen } from './query/seen.ts';
+import { isRewrite, recheckRewrite } from './rewrite/calls.ts';
 import { checkAddress } from './syntax/address.ts';
 import { checkComment, checkCommentLine } from './syntax/comment.ts';
 import { Cursor } from './syntax/cursor.ts';
@@ -104,11 +106,8 @@ export function edit(name: string, changes: EntryChanges): Edit {
   return { type: 'edit', name, changes: checked };
 }
 
-export function line({ number, head, digest }: OneLine['seen'], given: OneLine['changes']): Edit {
-  if (!Number.isInteger(number) || typeof head !== 'string' || head === '' || typeof digest !== 'string') {
-    throw invalid('The request does not say which line it is about.');
-  }
-  const seen = { number, head, digest };
+export function line(shown: OneLine['seen'], given: OneLine['changes']): Edit {
+  const seen = checkSeen(shown);
   if (given === 'remove') return { type: 'line', seen, changes: given };
   const rules = { ip: STRING, names: [Array.isArray, 'an array'] as Rule, comment: STRING, enabled: BOOLEAN };
   const { ip, names, comment, enabled } = checkOptions('A change of a line', given, rules);
@@ -176,6 +175,7 @@ export function restore(id: string): Operation {
 
 /** Validates an operation that crossed a process boundary, as if its call were made here. */
 export function recheck(layout: Layout, given: Operation): Edit | ListEdit {
+  if (isRewrite(given)) return recheckRewrite(given);
   switch (given.type) {
     case 'add':
       return add(given.ip, given.names, { comment: given.comment, enabled: given.enabled });

@@ -2,13 +2,16 @@ import { inBlock, type Layout } from './blocks/layout.ts';
 import { Outline } from './blocks/outline.ts';
 import { headingError, headingIn } from './blocks/ownership.ts';
 import { restoreMarker } from './blocks/restore-marker.ts';
+import { assertOutsideOtherTools } from './blocks/titles.ts';
 import { EditContext } from './edit/context.ts';
 import { planRender, type RenderPlan } from './edit/render.ts';
 import { Verbs } from './edit/verbs/apply.ts';
 import { format } from './format/format.ts';
 import { applyList, type OnSkip } from './list/apply.ts';
 import { entriesOf } from './list/text.ts';
-import type { Edit, ListEdit, Operation, Replace, SkipReason } from './operation.ts';
+import type { Edit, ListEdit, Operation, Replace, Rewrite, SkipReason } from './operation.ts';
+import { isRewrite } from './rewrite/calls.ts';
+import { type Rewritten, rewrite } from './rewrite/rewrite.ts';
 import { asBuffer } from './syntax/encoding.ts';
 import type { Source } from './syntax/source.ts';
 import { writeTable } from './table/write-table.ts';
@@ -22,12 +25,16 @@ export interface EditorOptions {
   isSynced?: ((title: string) => boolean) | undefined;
 }
 
+const ADDS_LINES: readonly Operation['type'][] = ['add', 'set', 'list', 'replace'];
+
 /** Hears what an editor does. */
 export interface EditorListener {
   /** Calls `write`, which writes a table, and returns its result. `isLast` if no operation follows. */
   aroundWrite(context: EditContext, plan: RenderPlan, isLast: boolean, write: () => Source): Source;
   /** A lost marker line of the layout's block has been put back. */
   restoredMarker(layout: Layout): void;
+  /** Lines of the context's file have been changed as text. */
+  rewrote(context: EditContext, rewritten: Rewritten): void;
 }
 
 /** The block that an operation names for itself, in place of the layout's. */
@@ -58,6 +65,7 @@ export class Editor {
 
   /** Says why the operation changed nothing. */
   apply(edit: Edit): SkipReason | undefined {
+    if (isRewrite(edit)) return this.#rewrite(edit);
     const verbs = this.#verbsFor(edit);
     if (edit.type !== 'format') return verbs.apply(edit);
     const before = this.#write(false);
@@ -81,6 +89,17 @@ export class Editor {
     return this.#write(true);
   }
 
+  #rewrite(edit: Rewrite): SkipReason | undefined {
+    this.#write(false);
+    const { context } = this.#verbsFor(edit);
+    this.#verbs = undefined;
+    const rewritten = rewrite(context, edit);
+    if (!rewritten || rewritten.source === context.source) return rewritten ? 'no-change' : 'not-found';
+    this.#listener?.rewrote(context, rewritten);
+    this.#source = rewritten.source;
+    return undefined;
+  }
+
   #write(isLast: boolean): Source {
     const context = this.#verbs?.context;
     if (!context) return this.#source;
@@ -96,7 +115,8 @@ export class Editor {
     if (blockOf(edit) !== this.#block) this.#write(false);
     this.#block = blockOf(edit);
     this.#verbs ??= new Verbs(this.#open(edit));
-    const { source, heading } = this.#verbs.context;
+    const { source, outline, heading } = this.#verbs.context;
+    if (this.#options.guard && ADDS_LINES.includes(edit.type)) assertOutsideOtherTools(source, outline);
     if (heading && replacesBlock(edit)) throw headingError(source, heading);
     return this.#verbs;
   }

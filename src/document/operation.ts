@@ -165,6 +165,13 @@ export interface OneLine {
   changes: Partial<CheckedEntry> | 'remove';
 }
 
+/** A change to lines as text: `renameBlock`, and what `hostwright ui` queues for comments and broken lines. */
+export type Rewrite =
+  | { type: 'renameBlock'; block: string; title: string }
+  | { type: 'closeHeading'; block: string }
+  | { type: 'blockText'; block: string; text: string; digest?: string | undefined }
+  | { type: 'lineText'; seen: SeenLine; change: 'comment' | 'remove' | { text: string } };
+
 /** An operation on single lines or on the block. */
 export type LineEdit =
   | ({ type: 'add' | 'set' } & CheckedEntry)
@@ -176,7 +183,7 @@ export type LineEdit =
   | Replace;
 
 /** An operation that needs only the file's content. */
-export type Edit = LineEdit | { type: 'format'; sort: boolean };
+export type Edit = LineEdit | Rewrite | { type: 'format'; sort: boolean };
 
 /** A queued call as plain data: the method's name in `type`, and its checked arguments. */
 export type Operation = Edit | ListEdit | { type: 'undo'; force: boolean } | { type: 'restore'; id: string };
@@ -205,6 +212,7 @@ export type WarningCode =
   | 'cr-line-ends'
   | 'repaired'
   | 'no-backup'
+  | 'discards-edit'
   | 'mdns-local'
   | 'wsl'
   | 'not-pruned'

@@ -11,6 +11,7 @@ import type { EditContext } from './edit/context.ts';
 import type { RenderPlan } from './edit/render.ts';
 import type { EditorListener } from './editor.ts';
 import type { Warning } from './operation.ts';
+import type { Rewritten } from './rewrite/rewrite.ts';
 import { fromRaw } from './syntax/encoding.ts';
 import type { Source } from './syntax/source.ts';
 import { Writer } from './syntax/writer.ts';
@@ -36,6 +37,20 @@ export class Report implements EditorListener {
   restoredMarker({ header = '' }: Layout): void {
     const message = `A marker line of block "${fromRaw(header)}" was missing, and has been put back.`;
     this.#warn({ code: 'marker-restored', message });
+  }
+
+  rewrote(context: EditContext, { splices }: Rewritten): void {
+    const { source, outline } = context;
+    const withLf = (raw: string): string => `${source.crOnly ? raw.replaceAll('\r', '\n') : raw}\n`;
+    this.#several ??= { gone: new Writer(), come: new Writer(), unmet: [] };
+    this.#changesLocalhost ||= this.#isGuarded;
+    for (const warning of generatorWarnings(source, outline)) this.#warn(warning);
+    for (const { start, end, text } of splices) {
+      this.#several.gone.write(withLf(source.raw(start, end)));
+      this.#several.come.write(withLf(text));
+      const block = outline.at(start);
+      if (block && context.ownerOfBlock(block) !== 'person') this.#warn(foreignBlockWarning(block));
+    }
   }
 
   aroundWrite(context: EditContext, plan: RenderPlan, isLast: boolean, write: () => Source): Source {

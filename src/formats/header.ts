@@ -1,6 +1,7 @@
 // Finds the delimiter and the columns of CSV text.
 import Papa from 'papaparse';
 import { addressKey } from '../document/syntax/address.ts';
+import { parseEntry } from '../document/syntax/cursor.ts';
 import { type Choices, type Columns, columnsOf, isComplete, listed } from './columns.ts';
 import { FOR_BARE_NAMES } from './hosts.ts';
 
@@ -70,6 +71,17 @@ export function missingHeader(text: string, choices: Choices): string {
   const seen = titles.length > 0 ? `, but has ${listed(titles)}` : '';
   const advice = flags.map((field) => `--column ${field}=${seen ? 'TITLE' : 'NUMBER'}`).join(' ');
   return `Found no header row. It needs columns titled like "IP Address" and "Hostname"${seen}. Choose with ${advice}.${flags.includes('address') ? ` ${FOR_BARE_NAMES}` : ''}`;
+}
+
+/** The columns of a text that may be a table, for a person to choose from. With no header row, they are its first cells. */
+export function likelyTitles(text: string): readonly string[] | undefined {
+  const shape = shapeOf(text, {});
+  if (shape?.hasHeader) return shape.columns.titles;
+  const first = [...linesOf(text)].find(({ isComment }) => !isComment);
+  const widest = first?.splits.reduce((most, split) => (split.cells.length > most.cells.length ? split : most));
+  // JSON has commas too, and a hosts file has tabs.
+  const isOther = /^\s*[[{]/.test(text) || parseEntry(text.slice(first?.start, first?.end))?.count;
+  return widest && widest.cells.length > 1 && !isOther ? widest.cells : undefined;
 }
 
 /** The address and the name are the first two cells, in either order, and the comment is the third. */

@@ -24,6 +24,7 @@ import type {
 import { checkOptions } from '../document/options.ts';
 import { type Block, type Entry, entriesNamed, listBlocks } from '../document/query/entries.ts';
 import { entriesInPieces } from '../document/query/results.ts';
+import { renameBlock } from '../document/rewrite/calls.ts';
 import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
 import { Source } from '../document/syntax/source.ts';
 import { Table } from '../document/table/table.ts';
@@ -106,6 +107,11 @@ export class HostsDocument {
   /** Makes the block hold exactly these entries. `[]` removes it. Needs a header. */
   replace(entries: readonly NewEntry[], options?: ReplaceOptions): Outcome {
     return this.#apply(calls.replace(this.#layout, entries, options));
+  }
+
+  /** Gives a block another title, which no block or comment may have. Only its marker lines change. */
+  renameBlock(block: string, title: string): Outcome {
+    return this.#apply(renameBlock(block, title));
   }
 
   /** Merges duplicates, aligns names and splits long lines, in the file or, in block scope, in the block. */

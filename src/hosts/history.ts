@@ -1,7 +1,8 @@
 // What `undo` and `restore` put in the file's place.
-import { type Backup, listBackups, readBackup } from '../disk/backups/backups.ts';
-import type { Operation } from '../document/operation.ts';
-import { HostsError, quote } from '../errors.ts';
+import { type Backup, listBackups, readBackup, readHead } from '../disk/backups/backups.ts';
+import { sha256 } from '../disk/target.ts';
+import type { Operation, Warning } from '../document/operation.ts';
+import { attempt, HostsError, quote } from '../errors.ts';
 import { createUndoer } from './undo.ts';
 
 export interface EarlierVersion {
@@ -11,6 +12,7 @@ export interface EarlierVersion {
   consumed: Backup[];
   /** Whether the content being replaced is exactly our own last write, and so needs no backup. */
   discardsOurs: boolean;
+  warnings: Warning[];
 }
 
 /** `undo` and `restore` come in batches of one. */
@@ -33,15 +35,32 @@ export async function toUndo(file: string, current: Buffer, force: boolean): Pro
           'Use --force, or the option force: true, to undo anyway.',
       );
     }
-    return { bytes, source: backup, consumed, discardsOurs: clean };
+    return { bytes, source: backup, consumed, discardsOurs: clean, warnings: clean ? [] : [discardsEdit()] };
   }
   throw new HostsError('ERR_NO_BACKUP', `There is nothing to undo: ${file} has no earlier version on record.`);
 }
 
-export async function toRestore(file: string, id: string): Promise<EarlierVersion> {
-  const backup = listBackups(file).find((candidate) => candidate.id === id);
+export async function toRestore(file: string, id: string, current: Buffer): Promise<EarlierVersion> {
+  const backups = listBackups(file);
+  const backup = backups.find((candidate) => candidate.id === id);
   if (!backup) {
     throw new HostsError('ERR_NO_BACKUP', `${file} has no backup ${quote(id)}. List them with "hostwright backups".`);
   }
-  return { bytes: (await readBackup(backup)).bytes, source: backup, consumed: [], discardsOurs: false };
+  const { bytes } = await readBackup(backup);
+  const since = backups.slice(0, backups.indexOf(backup) + 1);
+  const warnings = current.length > 0 && !bytes.equals(current) && hasGap(since, current) ? [discardsEdit()] : [];
+  return { bytes, source: backup, consumed: [], discardsOurs: false, warnings };
+}
+
+/** Whether anything but these steps, newest first, has led to the present content. */
+function hasGap(steps: readonly Backup[], current: Buffer): boolean {
+  const headers = steps.map(({ path }) => attempt(() => readHead(path).header));
+  const found = [sha256(current), ...headers.map((header) => header?.sha256)];
+  // A step whose content is what came next was never written.
+  return headers.some((header, at) => header?.replacedBy !== found[at] && header?.sha256 !== found[at]);
+}
+
+function discardsEdit(): Warning {
+  const message = 'This also discards what another program, or a change without a backup, has written since.';
+  return { code: 'discards-edit', message };
 }

@@ -22,6 +22,7 @@ import type {
   SwitchOptions,
   UndoOptions,
 } from '../document/operation.ts';
+import { renameBlock } from '../document/rewrite/calls.ts';
 import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
 import { type HostsError, invalid, quote } from '../errors.ts';
 import type { HostsDocument } from './document.ts';
@@ -105,6 +106,11 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
    */
   applyList(list: string | Uint8Array, options?: ApplyListOptions): this {
     return this.#push(calls.applyList(this.#settings.layout, list, options));
+  }
+
+  /** Gives a block another title, which no block or comment may have. Only its marker lines change. */
+  renameBlock(block: string, title: string): this {
+    return this.#push(renameBlock(block, title));
   }
 
   /** Merges duplicates, aligns names and splits long lines, in the file or, in block scope, in the block. */

@@ -1,16 +1,18 @@
 import { type Backup, deleteBackup, pruneBackups } from '../disk/backups/backups.ts';
 import { interruptibly } from '../disk/interrupt.ts';
-import type { Snapshot } from '../disk/read.ts';
+import { onExit } from '../disk/lock/exit.ts';
+import { isCurrent, type Snapshot } from '../disk/read.ts';
 import { sha256 } from '../disk/target.ts';
 import type { Plan } from '../disk/update.ts';
 import { applyBatch, type Edited, namesOf } from '../document/batch.ts';
 import { changesBetween } from '../document/changes/text-changes.ts';
 import type { Edit, ListEdit, Operation } from '../document/operation.ts';
 import { rawBytesOf } from '../document/syntax/encoding.ts';
-import { HostsError, messageOf } from '../errors.ts';
+import { attempt, HostsError, messageOf } from '../errors.ts';
 import { type EarlierVersion, toRestore, toUndo } from './history.ts';
 import { platformWarnings } from './platform-warnings.ts';
 import type { Settings } from './settings.ts';
+import { summarize } from './summary.ts';
 import { backUp, noteSync, syncedTitles } from './undo.ts';
 
 const QUICK_BYTES = 256 * 1024;
@@ -51,7 +53,7 @@ export async function planBatch(
   }
   let earlier: EarlierVersion | undefined;
   if (first?.type === 'undo') earlier = await toUndo(file, before.bytes, first.force);
-  if (first?.type === 'restore') earlier = await toRestore(file, first.id);
+  if (first?.type === 'restore') earlier = await toRestore(file, first.id, before.bytes);
   const options = { guard, replaced, isSynced: syncedTitles(file) };
   const edit = (): Edited => applyBatch(before.bytes, layout, operations as readonly (Edit | ListEdit)[], options);
   const edited: Edited = earlier
@@ -59,7 +61,7 @@ export async function planBatch(
         bytes: earlier.bytes,
         changes: changesBetween(rawBytesOf(before.bytes), rawBytesOf(earlier.bytes)),
         skipped: [],
-        warnings: [],
+        warnings: earlier.warnings,
       }
     : await (isQuick(before.bytes, operations) ? edit() : interruptibly(edit));
   if (first && earlier?.bytes.equals(before.bytes)) edited.skipped.push({ operation: first, reason: 'no-change' });
@@ -69,6 +71,7 @@ export async function planBatch(
   if (after !== before.bytes) warnings.push(...platformWarnings(given, operations, after.length));
 
   let saved: string | undefined;
+  let stopWatching: (() => unknown) | undefined;
   return {
     bytes: after,
     outcome,
@@ -76,13 +79,18 @@ export async function planBatch(
     prepare() {
       if (!backup || earlier?.discardsOurs) return;
       try {
-        saved = backUp(settings, file, before, after);
+        const stored = backUp(settings, file, before, after, summarize(operations, outcome.changes, layout));
+        saved = stored;
+        // A process that ends before its write must not leave a step that never happened.
+        stopWatching = onExit(() => attempt(() => stopWatching && isCurrent(file, before) && deleteBackup(stored)));
       } catch (error) {
         // A read-only home directory must not make the hosts file read-only too.
         warnings.push({ code: 'no-backup', message: `No backup was kept: ${messageOf(error)}.` });
       }
     },
     finish(written) {
+      stopWatching?.();
+      stopWatching = undefined;
       if (written) for (const { path } of earlier?.consumed ?? []) deleteBackup(path);
       if (written && !earlier && settings.synced) noteSync(settings, file, before, after);
       if (saved === undefined || !backup) return;

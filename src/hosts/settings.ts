@@ -8,7 +8,7 @@ import { defaultHostsFile, platform } from '../platform/current.ts';
 
 /** How many earlier versions to keep. */
 export interface BackupOptions {
-  /** Default: 10, or 3 for the writes of a watcher, a lease or another `synced` block. */
+  /** Default: 100, or 3 for the writes of a watcher, a lease or another `synced` block. */
   count?: number | undefined;
   /** The most that they may take together. The newest is kept whatever its size. Default: 256 MiB. */
   bytes?: number | undefined;
@@ -115,7 +115,7 @@ export function toSettings(options: HostsOptions | undefined): Settings {
 }
 
 function toLimits(options: BackupOptions, synced = false): BackupLimits {
-  const { count = synced ? 3 : 10, bytes = 256 * 1024 * 1024 } = checkOptions('backup', options, {
+  const { count = synced ? 3 : 100, bytes = 256 * 1024 * 1024 } = checkOptions('backup', options, {
     count: AMOUNT,
     bytes: AMOUNT,
   });

@@ -22,15 +22,27 @@ import {
 } from './synced-blocks.ts';
 
 /** Backs up the content that a write replaces, and returns the backup's path. */
-export function backUp({ layout, synced }: Settings, file: string, before: Snapshot, after: Buffer): string {
-  if (synced) return saveBackup(file, before, [after], 'synced');
+export function backUp(
+  { layout, synced }: Settings,
+  file: string,
+  before: Snapshot,
+  after: Buffer,
+  summary: string,
+): string {
+  if (synced) return saveBackup(file, before, [after], 'synced', summary);
   const isSynced = syncedIn(readSyncRecord(file));
   // This write's own block may later become a sync's, as when a watcher follows a single Docker sync with the same title.
   const own = layout.header && fromRaw(layout.header);
   const { pieces, blocks } = cutBlocks(after, (title) => title === own || isSynced(title));
   const rests = [pieces];
   if (blocks.length > 1 && blocks.some(({ title }) => !isSynced(title))) rests.push(cutBlocks(after, isSynced).pieces);
-  return saveBackup(file, before, [after], { rests, blocks: blocks.map(({ title }) => digestIn(blocks, title)) });
+  return saveBackup(
+    file,
+    before,
+    [after],
+    { rests, blocks: blocks.map(({ title }) => digestIn(blocks, title)) },
+    summary,
+  );
 }
 
 /** Records a digest of the block that a sync wrote. If that fails, a later undo at worst reports a conflict. */

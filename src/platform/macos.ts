@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { copyWith } from './attributes.ts';
+import { macosBrowser } from './default-browser.ts';
 import type { Platform } from './platform.ts';
 import { rootElevator, unix } from './unix.ts';
 
@@ -16,6 +17,6 @@ export const macos: Platform = {
   },
   elevator: () => rootElevator('macos'),
   runningCaches: () => [{ name: 'macOS', commands: FLUSH.map((command) => command.split(' ')) }],
-  opener: (name) => ['/usr/bin/open', name],
+  opener: macosBrowser,
   localNameCaveat: 'macOS asks multicast DNS about .local names, which can delay each lookup by seconds',
 };

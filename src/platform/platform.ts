@@ -58,8 +58,8 @@ export interface Platform {
   programSuffixes: string[];
   /** The option `shell` of `spawn`, such that it does not search the working directory. */
   shell(): string | true;
-  /** The command that shows a file of the working directory in the user's browser, if there is a desktop. */
-  opener(name: string): string[] | undefined;
+  /** The command that shows a file in the user's default browser, if there is a desktop. */
+  opener(file: string): string[] | undefined;
   /** Why a `.local` name is a poor choice here. */
   localNameCaveat?: string;
   /** Why a change to the system's hosts file does less than people expect. */

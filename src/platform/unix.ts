@@ -1,6 +1,7 @@
 // What Linux and macOS start from, and what any other system gets.
 import fs from 'node:fs';
 import { copyWith } from './attributes.ts';
+import { desktopBrowser } from './default-browser.ts';
 import type { Elevator } from './elevation/way.ts';
 import { outputOf } from './output.ts';
 import type { Platform } from './platform.ts';
@@ -61,7 +62,7 @@ export const unix: Platform = {
   systemDirectories: () => ['/usr/bin', '/usr/sbin', '/bin', '/sbin', '/run/current-system/sw/bin'],
   programSuffixes: [''],
   shell: () => true,
-  // Without a desktop, xdg-open would start a text browser that nobody sees.
-  opener: (name) => (process.env.DISPLAY || process.env.WAYLAND_DISPLAY ? ['xdg-open', name] : undefined),
+  // Without a desktop, it could be a text browser that nobody sees.
+  opener: (file) => (process.env.DISPLAY || process.env.WAYLAND_DISPLAY ? desktopBrowser(file) : undefined),
   namedZones: true,
 };

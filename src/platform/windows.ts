@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { attempt } from '../errors.ts';
+import { windowsBrowser } from './default-browser.ts';
 import { dnsClientCaveat } from './dns-client.ts';
 import { outputOf } from './output.ts';
 import type { Platform } from './platform.ts';
@@ -54,7 +55,7 @@ export const windows: Platform = {
   systemDirectories: () => [inSystem()],
   programSuffixes: ['.com', '.exe'],
   shell: () => (path.isAbsolute(process.env.ComSpec ?? '') ? true : inSystem('cmd.exe')),
-  opener: (name) => [inSystem('..', 'explorer.exe'), name],
+  opener: (file) => [windowsBrowser(inSystem('reg.exe')) ?? inSystem('..', 'explorer.exe'), file],
   sizeCaveat(file, size) {
     const caveat = dnsClientCaveat(size);
     return caveat && spelling(file) === spelling(windows.hostsFile()) ? caveat : undefined;

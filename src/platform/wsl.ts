@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { attempt } from '../errors.ts';
+import { outputOf, windowsBrowser } from './default-browser.ts';
 import { dnsClientCaveat } from './dns-client.ts';
 import { linux } from './linux.ts';
 import { mountOf } from './mounts.ts';
@@ -45,8 +46,12 @@ export const wsl: Platform = {
     if (file === undefined || !leadsToWindows(file)) return linux.runningCaches();
     return [{ name: 'Windows', commands: [[`${windowsSystem().here}/ipconfig.exe`, '/flushdns']] }];
   },
-  // WSL translates the working directory for a Windows program, so we need not translate a path.
-  opener: (name) => [`${windowsSystem().here}/../explorer.exe`, name],
+  opener(file) {
+    const { here } = windowsSystem();
+    const browser = windowsBrowser(`${here}/reg.exe`);
+    const program = (browser && outputOf('/bin/wslpath', '-u', browser)) || `${here}/../explorer.exe`;
+    return [program, outputOf('/bin/wslpath', '-w', file)];
+  },
   hostsFileCaveat:
     'Windows programs, browsers among them, do not read /etc/hosts, and WSL may rewrite it when it starts. ' +
     'For those, edit /mnt/c/Windows/System32/drivers/etc/hosts, as --windows does.',

@@ -1,17 +1,29 @@
 // What each control of the page asks of `Hosts`.
+import { renameListSource } from '../disk/backups/list-sources.ts';
 import { PLAIN } from '../document/blocks/layout.ts';
 import * as calls from '../document/calls.ts';
 import type { Operation, SeenLine } from '../document/operation.ts';
+import { namesAt } from '../document/query/entries.ts';
+import { resolveName } from '../document/query/resolve.ts';
+import { blockText, closeHeading, lineText, renameBlock } from '../document/rewrite/calls.ts';
+import { familyOf } from '../document/syntax/address.ts';
+import { Table } from '../document/table/table.ts';
 import { invalid, quote } from '../errors.ts';
 import type { HostsOptions } from '../hosts/settings.ts';
-import { readFields } from './form.ts';
+import { checkBlock, readFields } from './form.ts';
+import type { LiveFile } from './live-file.ts';
 import type { Action } from './protocol.ts';
+import type { View } from './view.ts';
 
 export interface Plan {
-  operation: Operation;
+  operations: Operation[];
   options: HostsOptions;
   /** What else the user should know before it is written. */
   notes?: string[];
+  /** The backup that an undo must take. */
+  step?: string | undefined;
+  /** Runs once it is written, and keeps what the hosts file does not hold. */
+  remember?(): void;
 }
 
 const EVERY_NAME = /^/;
@@ -20,44 +32,77 @@ export function optionsFor(block: string | undefined, force: boolean): HostsOpti
   return { header: block, footer: block !== undefined, guard: !force };
 }
 
-/** Throws `ERR_INVALID_ARGUMENT`. */
-export function planOf(action: Action): Plan {
+/** Throws `ERR_INVALID_ARGUMENT`, and `ERR_CONFLICT` for a line that has changed. */
+export async function planOf(action: Action, live: LiveFile): Promise<Plan> {
   const force = action.force === true;
-  if (action.type !== 'add') return { operation: operationOf(action, force), options: optionsFor(undefined, force) };
-  const { ip = '', names = [], comment, block } = readFields(action.fields);
-  calls.checkEntry({ ip, names });
-  // A line has one switch, so a new name joins nobody's.
-  return { operation: calls.add(ip, names, { comment }), options: { ...optionsFor(block, force), namesPerLine: 1 } };
+  const options = optionsFor(undefined, force);
+  switch (action.type) {
+    case 'add': {
+      const { ip = '', names = [], comment, block } = readFields(action.fields);
+      calls.checkEntry({ ip, names });
+      if (block) checkBlock(await live.view(), block);
+      // A line has one switch, so a new name joins nobody's.
+      const options = { ...optionsFor(block, force), namesPerLine: 1 };
+      return { operations: [calls.add(ip, names, { comment })], options };
+    }
+    case 'rename-block': {
+      const remember = (): void => renameListSource(live.settings.file, action.block, action.title.trim());
+      return { operations: [renameBlock(action.block, action.title)], options, remember };
+    }
+    case 'undo':
+      return { operations: [calls.undo({ force })], options, step: action.step };
+    case 'delete':
+    case 'comment':
+    case 'prefer':
+      return { operations: operationsOnLine(await live.view(), action.type, { ...action.seen }), options };
+    default:
+      return { operations: [operationOf(action)], options };
+  }
 }
 
-function operationOf(action: Exclude<Action, { type: 'add' }>, force: boolean): Operation {
+function operationOf(action: Action): Operation {
   // Without a title, an operation on a block would be one on the whole file.
-  const block = action.type?.endsWith?.('-block') ? ((action as { block?: string }).block ?? '') : undefined;
+  const block = (action as { block?: string }).block ?? '';
   const seen = { ...(action as { seen?: SeenLine }).seen } as SeenLine;
   switch (action.type) {
     case 'edit': {
       const { ip, names, comment } = readFields(action.fields);
       return calls.line(seen, { ip, names, comment });
     }
+    case 'edit-line':
+      return lineText(seen, { text: action.text });
     case 'switch':
       return calls.line(seen, { enabled: action.enabled });
-    case 'delete':
-      return calls.line(seen, 'remove');
-    case 'prefer':
-      return calls.switchNames('enable', action.names, { ip: action.ip, disableOthers: 'entries' });
     case 'switch-block':
       return calls.switchNames(action.enabled ? 'enable' : 'disable', EVERY_NAME, { block });
     case 'only-block':
       return calls.switchNames('enable', EVERY_NAME, { block, disableOthers: 'blocks' });
     case 'delete-block':
       return calls.replace(PLAIN, [], { block });
+    case 'edit-block':
+      return blockText(block, action.text, action.digest ?? '');
+    case 'make-block':
+      return closeHeading(block);
     case 'format':
       return calls.format();
-    case 'undo':
-      return calls.undo({ force });
     case 'restore':
       return calls.restore(action.id);
     default:
-      throw invalid(`There is no action ${quote((action as Action).type)}.`);
+      throw invalid(`There is no action ${quote(action.type)}.`);
   }
+}
+
+function operationsOnLine(view: View, type: 'delete' | 'comment' | 'prefer', seen: SeenLine): Operation[] {
+  const line = view.source.cursorAt(view.startOfSeen(seen));
+  if (type === 'delete') return [line.count > 0 ? calls.line(seen, 'remove') : lineText(seen, 'remove')];
+  const canSwitch = line.count > 0 && line.hasValidNames();
+  if (type === 'comment') return [canSwitch ? calls.line(seen, { enabled: false }) : lineText(seen, 'comment')];
+  // Its rivals go off, and nothing comes on: other lines with its address may be off on purpose.
+  const table = new Table(view.source);
+  const rivalsOf = (name: string): Operation[] =>
+    resolveName(table, name)
+      .filter(({ row, first, status }) => status !== 'off' && row === first && table.addressKeyOf(row) !== line.address)
+      .filter(({ row }) => familyOf(table.ipOf(row)) === line.family)
+      .map(({ row }) => calls.switchNames('disable', name, { ip: table.ipOf(row) }));
+  return [calls.line(seen, { enabled: true }), ...namesAt(line).flatMap(rivalsOf)];
 }

@@ -5,6 +5,7 @@ import { problemsInPieces } from '../document/check/problems.ts';
 import { Results } from '../document/query/results.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
 import type { Source } from '../document/syntax/source.ts';
+import { isBroken } from './matches.ts';
 import { ProblemStore } from './problem-store.ts';
 import type { BlockInfo, State } from './protocol.ts';
 
@@ -74,12 +75,12 @@ export class BackgroundScan {
     for (const region of outline.regions) {
       blocks.set(region.title, { title: fromRaw(region.title), owner: ownerOf(region), on: 0, off: 0 });
     }
-    const all = { on: 0, off: 0 };
-    for (const results = new Results(source, outline); results.next(); ) {
-      const state = results.cursor.enabled ? 'on' : 'off';
+    const all = { on: 0, off: 0, broken: 0 };
+    for (const results = new Results(source, outline, { others: isBroken }); results.next(); ) {
+      const state = results.cursor.count === 0 ? 'broken' : results.cursor.enabled ? 'on' : 'off';
       const title = outline.at(results.cursor.start)?.title;
       const block = title === undefined ? undefined : blocks.get(title);
-      if (block) block[state]++;
+      if (block && state !== 'broken') block[state]++;
       if (++all[state] % ENTRIES_PER_STEP === 0) yield;
     }
     this.counts = { ...all, blocks: [...blocks.values()] };

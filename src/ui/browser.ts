@@ -12,13 +12,10 @@ const NAME = 'hostwright.html';
 /** Returns what removes the file. `failed` gets a sentence that says why no browser came. */
 export function openBrowser(url: string, failed: (why: string) => void): () => void {
   let directory: string | undefined;
+  const remove = (): void => void attempt(() => directory && fs.rmSync(directory, { recursive: true, force: true }));
   try {
     const { BROWSER, SUDO_USER } = process.env;
     if (SUDO_USER && process.geteuid?.() === 0) throw new Error('it would run as root');
-    const chosen = BROWSER ? findProgram(BROWSER) : undefined;
-    const [name, ...args] = chosen ? [chosen] : (platform().opener(NAME) ?? []);
-    const program = name && findProgram(name);
-    if (!program) throw new Error(name ? `${name} is not installed` : 'there is no desktop');
 
     // A browser in a snap has a /tmp of its own, and cannot read hidden directories.
     const parent = fs.existsSync(path.join(os.homedir(), 'snap')) ? os.homedir() : os.tmpdir();
@@ -26,11 +23,16 @@ export function openBrowser(url: string, failed: (why: string) => void): () => v
     const page = `<!doctype html><meta http-equiv="refresh" content="0;url=${url}"><a href="${url}">Open hostwright</a>\n`;
     const file = path.join(directory, NAME);
     fs.writeFileSync(file, page, { mode: 0o600 });
-    spawn(program, chosen ? [file] : args, { cwd: directory, stdio: 'ignore', detached: true })
+    const chosen = BROWSER ? findProgram(BROWSER) : undefined;
+    const [name, ...args] = chosen ? [chosen, file] : (platform().opener(file) ?? []);
+    const program = name && findProgram(name);
+    if (!program) throw new Error(name ? `${name} is not installed` : 'there is no desktop');
+    spawn(program, args, { stdio: 'ignore', detached: true })
       .on('error', (error) => failed(`Opened no browser: ${messageOf(error)}.`))
       .unref();
   } catch (error) {
+    remove();
     failed(`Opened no browser: ${messageOf(error)}.`);
   }
-  return () => void attempt(() => directory && fs.rmSync(directory, { recursive: true, force: true }));
+  return remove;
 }

@@ -1,38 +1,35 @@
 import { sha256 } from '../disk/target.ts';
-import type { Changes, ChangeType } from '../document/changes/changes.ts';
-import { HostsError } from '../errors.ts';
+import { attempt, HostsError } from '../errors.ts';
 import { withElevatedSession } from '../hosts/elevated-session.ts';
 import type { UpdateResult } from '../hosts/result.ts';
 import { elevateEarly } from '../hosts/rights.ts';
 import { type HostsOptions, type Settings, toSettings } from '../hosts/settings.ts';
+import { describeChanges, summarize } from '../hosts/summary.ts';
 import { batchError, dryRun, update } from '../hosts/update.ts';
 import { platform } from '../platform/current.ts';
 import type { Plan } from './actions.ts';
 import { diffOf } from './diff.ts';
+import { stepsOf } from './history.ts';
 import type { LiveFile } from './live-file.ts';
 import type { Outcome, Proposal } from './protocol.ts';
+import { inPageWords } from './words.ts';
 
 const WARNINGS_IN_REVIEW = 10;
 // A notice lies over the list.
 const WARNINGS_IN_NOTICE = 3;
 // How long the end of the command waits for a write, which may itself be waiting for a password.
 const GRACE = 3000;
-const VERBS: Record<ChangeType, string> = {
-  added: 'added',
-  removed: 'removed',
-  moved: 'moved',
-  enabled: 'switched on',
-  disabled: 'switched off',
-  commented: 'with a new comment',
-};
+const MAX_PROPOSALS = 32;
+// A proposal may hold a whole blocklist.
+const MAX_PROPOSED_BYTES = 32 * 1024 * 1024;
 
 /** Writes the page's changes, one at a time. */
 export class Changer {
   readonly #settings: Settings;
   readonly #live: LiveFile;
   #writing: Promise<unknown> = Promise.resolve();
-  /** Only the last is kept, since it may hold a whole blocklist. */
-  #proposed: { id: number; plan: Plan; expected: string } | undefined;
+  /** By id, oldest first. Each tab may have one open. */
+  readonly #proposed = new Map<number, { plan: Plan; expected: string }>();
   #proposals = 0;
 
   constructor(settings: Settings, live: LiveFile) {
@@ -42,14 +39,7 @@ export class Changer {
 
   /** With `expected`, only to the content that has that SHA-256. */
   write(plan: Plan, expected?: string): Promise<Outcome> {
-    const written = this.#writing.then(() =>
-      this.#live.withScanPaused(async () =>
-        outcomeOf(
-          await update({ ...toSettings(this.#optionsOf(plan)), expected }, [plan.operation]),
-          WARNINGS_IN_NOTICE,
-        ),
-      ),
-    );
+    const written = this.#writing.then(() => this.#live.withScanPaused(() => this.#write(plan, expected)));
     this.#writing = written.catch(() => {});
     return written;
   }
@@ -59,30 +49,62 @@ export class Changer {
     return this.#live.withScanPaused(() => this.#dryRun(plan));
   }
 
+  async #write(plan: Plan, expected: string | undefined): Promise<Outcome> {
+    const settings = { ...toSettings(this.#optionsOf(plan)), expected };
+    const known = await stepsOf(settings);
+    const result = await update(settings, plan.operations);
+    if (plan.remember) {
+      attempt(plan.remember);
+      this.#live.announce();
+    }
+    // If another writer came between, it is unclear which step is ours.
+    const [step, other] = (await stepsOf(settings)).filter((id) => !known.includes(id));
+    return { ...outcomeOf(plan, settings, result, WARNINGS_IN_NOTICE), step: other ? undefined : step };
+  }
+
   async #dryRun(plan: Plan): Promise<Proposal> {
     const settings = toSettings(this.#optionsOf(plan));
-    const result = await dryRun(settings, [plan.operation]).catch((error: unknown) => {
+    if (plan.step !== undefined && plan.step !== (await stepsOf(settings))[0]) {
+      throw new HostsError(
+        'ERR_CONFLICT',
+        'That is no longer the last change, so it cannot be undone alone. See History.',
+      );
+    }
+    const result = await dryRun(settings, plan.operations).catch((error: unknown) => {
       throw batchError(error, 'read', settings);
     });
-    const id = ++this.#proposals;
-    this.#proposed = { id, plan, expected: sha256(result.before) };
-    const { warnings, ...outcome } = outcomeOf({ changed: result.changed, ...result.outcome }, WARNINGS_IN_REVIEW);
+    const { changed, outcome, source } = result;
+    const id = this.#keep(plan, sha256(result.before));
+    const { summary, warnings } = outcomeOf(plan, settings, { changed, ...outcome }, WARNINGS_IN_REVIEW);
+    const effect = describeChanges(outcome.changes);
+    const isSaid = summary.toLowerCase().includes(effect.toLowerCase());
+    const isUndo = plan.operations[0]?.type === 'undo' && source?.summary;
     return {
-      ...outcome,
       id,
-      warnings: [...(plan.notes ?? []), ...warnings],
+      changed,
+      summary: (isUndo ? `Takes back “${source.summary}”` : summary) + (isSaid ? '' : `: ${effect}`),
+      warnings: [...(plan.notes ?? []).map(inPageWords), ...warnings],
       diff: diffOf(result.before, result.bytes),
     };
   }
 
+  #keep(plan: Plan, expected: string): number {
+    const id = ++this.#proposals;
+    let bytes = 0;
+    for (const [older, { plan }] of [...this.#proposed].reverse()) {
+      for (const operation of plan.operations) if ('text' in operation) bytes += operation.text.length;
+      if (bytes > MAX_PROPOSED_BYTES || id - older >= MAX_PROPOSALS) this.#proposed.delete(older);
+    }
+    this.#proposed.set(id, { plan, expected });
+    return id;
+  }
+
   /** Writes a proposal, if the file is still what its diff started from. */
   async accept(id: number): Promise<Outcome> {
-    const proposed = this.#proposed;
-    if (!proposed || proposed.id !== id) {
-      throw new HostsError('ERR_CONFLICT', 'That diff is out of date, so nothing was written.');
-    }
+    const proposed = this.#proposed.get(id);
+    if (!proposed) throw new HostsError('ERR_EXPIRED', 'That diff is no longer kept, so nothing was written.');
     const outcome = await this.write(proposed.plan, proposed.expected);
-    if (this.#proposed === proposed) this.#proposed = undefined;
+    this.#proposed.delete(id);
     return outcome;
   }
 
@@ -122,18 +144,10 @@ export class Changer {
   }
 }
 
-function outcomeOf({ changed, changes, warnings }: Omit<UpdateResult, 'method'>, most: number): Outcome {
-  const messages = warnings.slice(0, most).map(({ message }) => message);
+function outcomeOf(plan: Plan, { layout }: Settings, result: Omit<UpdateResult, 'method'>, most: number): Outcome {
+  const { changed, changes, warnings } = result;
+  const messages = warnings.slice(0, most).map(({ message }) => inPageWords(message));
   if (warnings.length > most) messages.push(`… and ${warnings.length - most} more.`);
-  return { changed, summary: changed ? summaryOf(changes) : 'Nothing to change.', warnings: messages };
-}
-
-function summaryOf({ counts, first }: Changes): string {
-  const parts = (Object.keys(VERBS) as ChangeType[])
-    .filter((type) => counts[type] > 0)
-    .map((type) => {
-      const only = counts[type] === 1 ? first.find((change) => change.type === type)?.name : undefined;
-      return `${only ?? `${counts[type].toLocaleString('en')} names`} ${VERBS[type]}`;
-    });
-  return parts.join(', ') || 'Layout and comments only';
+  const summary = changed ? summarize(plan.operations, changes, layout) : 'Nothing to change.';
+  return { changed, summary, warnings: messages };
 }

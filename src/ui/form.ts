@@ -1,19 +1,23 @@
 // The form of an entry, judged by the library's own checks.
 import { inBlock, PLAIN } from '../document/blocks/layout.ts';
-import * as calls from '../document/calls.ts';
+import { Outline } from '../document/blocks/outline.ts';
+import { assertOutsideOtherTools, bareHeading } from '../document/blocks/titles.ts';
 import type { SeenLine } from '../document/operation.ts';
 import { checkOptions, STRING } from '../document/options.ts';
+import { type Entry, entriesNamed, namesAt } from '../document/query/entries.ts';
 import { resolveKeys } from '../document/query/resolve.ts';
-import { findSeen } from '../document/query/seen.ts';
-import { checkAddress } from '../document/syntax/address.ts';
+import { checkSeen, findSeen } from '../document/query/seen.ts';
+import { addressKey, checkAddress } from '../document/syntax/address.ts';
 import { checkComment } from '../document/syntax/comment.ts';
 import { cursorAt } from '../document/syntax/cursor.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
 import { checkName, nameKey } from '../document/syntax/name.ts';
 import { Table } from '../document/table/table.ts';
-import { invalid, messageOf, quote } from '../errors.ts';
+import { attempt, invalid, messageOf, quote } from '../errors.ts';
 import type { Fields, Row, Validation } from './protocol.ts';
 import type { View } from './view.ts';
+
+const MAX_NAMESAKES = 200;
 
 interface Typed {
   ip: string | undefined;
@@ -28,7 +32,7 @@ export function readFields(fields: Fields): Typed {
   return { ip: ip?.trim(), names: names?.split(/[\s,]+/).filter(Boolean), comment, block: block?.trim() || undefined };
 }
 
-export function validate(view: View, fields: Fields, seen: SeenLine | undefined): Validation {
+export function validate(view: View, fields: Fields, seen: SeenLine | undefined, others?: string[]): Validation {
   const { ip, names, comment, block } = readFields(fields);
   const faults: Fields = {};
   const judge = (field: keyof Fields, check: () => unknown): void => {
@@ -42,25 +46,71 @@ export function validate(view: View, fields: Fields, seen: SeenLine | undefined)
   if (names) judge('names', () => (names.length === 0 ? [''] : names).forEach(checkName));
   if (comment) judge('comment', () => checkComment('comment', comment, `# ${ip} ${names?.[0]}`.length));
   if (block) judge('block', () => checkBlock(view, block));
-  if (!seen) return { faults };
-  calls.line(seen, 'remove');
-  return findSeen(view.source, view.outline, seen) === undefined
-    ? { faults, conflict: { now: successorOf(view, seen) } }
-    : { faults };
+  if (!seen) return { faults, heading: block && faults.block ? attempt(() => headingOf(view, block)) : undefined };
+  const start = findSeen(view.source, view.outline, checkSeen(seen));
+  const namesakes = namesakesOf(view, seen);
+  if (start !== undefined) {
+    const number = view.source.lineNumber(start);
+    return { faults, others: namesakes.filter((row) => row.seen.number !== number).map(mappingOf) };
+  }
+  // An entry that was there before is another line, however much it is like this one.
+  const now = namesakes.find((row) => !others?.includes(mappingOf(row)));
+  return {
+    faults,
+    conflict: { now, fields: now && names ? { ...fields, names: mergedNames(seen, names, now) } : fields },
+  };
 }
 
-function checkBlock(view: View, title: string): void {
+/** Says whether the block exists. Throws unless it is a person's, or its title is free. */
+export function checkBlock(view: View, title: string): boolean {
   inBlock(PLAIN, title);
-  const owner = view.ownerOf(view.outline.regions.find((region) => fromRaw(region.title) === title));
+  const block = view.outline.regions.find((region) => fromRaw(region.title) === title);
+  const owner = view.ownerOf(block);
   if (owner) throw invalid(`Block ${quote(title)} is written by ${owner}. Choose another title.`);
+  const heading = block ? undefined : headingOf(view, title);
+  if (heading) throw invalid(`Line ${heading.line} is a comment with this title. Make it a block, or choose another.`);
+  return block !== undefined;
 }
 
-/** The nearest entry that has one of the line's names. */
-function successorOf(view: View, { head, number }: SeenLine): Row | undefined {
+/** Throws if the comment is another tool's. */
+function headingOf({ source }: View, title: string): Validation['heading'] {
+  const outline = new Outline(source, inBlock(PLAIN, title));
+  assertOutsideOtherTools(source, outline);
+  const heading = bareHeading(outline);
+  if (!heading) return undefined;
+  const line = source.lineNumber(heading.start);
+  return { line, entries: source.lineNumber(heading.end - 1) - line };
+}
+
+/** The entries that have one of the line's names, nearest first. */
+function namesakesOf(view: View, { head, number }: SeenLine): Row[] {
   const table = new Table(view.source);
-  const distanceOf = ({ row }: { row: number }): number => Math.abs(table.lineNumberOf(row) - number);
-  const [nearest] = resolveKeys(table, cursorAt(head).names().map(nameKey)).sort(
-    (a, b) => distanceOf(a) - distanceOf(b),
-  );
-  return nearest && view.row(table.startOf(nearest.row));
+  const starts = new Set(resolveKeys(table, cursorAt(head).names().map(nameKey)).map(({ row }) => table.startOf(row)));
+  const distanceOf = (start: number): number => Math.abs(view.source.lineNumber(start) - number);
+  return [...starts]
+    .sort((a, b) => distanceOf(a) - distanceOf(b))
+    .slice(0, MAX_NAMESAKES)
+    .map((start) => view.row(start));
+}
+
+function mappingOf({ block, ip, names }: Row): string {
+  return [block, ip, ...names].join(' ');
+}
+
+/** The names that were typed, with what the other program added and without what it took away. */
+function mergedNames({ head }: SeenLine, typed: readonly string[], now: Row): string {
+  const old = namesAt(cursorAt(head));
+  const kept = typed.filter((name) => !old.includes(name) || now.names.includes(name));
+  return [...new Set([...kept, ...now.names.filter((name) => !old.includes(name))])].join(' ');
+}
+
+/** The entry that answers a form for a new one. */
+export function entryFor(view: View, fields: Fields): Entry | undefined {
+  const { ip = '', names = [], block } = readFields(fields);
+  const table = new Table(view.source);
+  const alike = names
+    .flatMap((name) => entriesNamed(table, view.outline, name))
+    .filter((entry) => addressKey(entry.ip) === addressKey(ip));
+  const inBlock = alike.filter((entry) => entry.block === block);
+  return inBlock.findLast(({ enabled }) => enabled) ?? inBlock[0] ?? alike[0];
 }

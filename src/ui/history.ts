@@ -6,11 +6,20 @@ import { Hosts } from '../hosts/hosts.ts';
 import type { Settings } from '../hosts/settings.ts';
 import { batchError } from '../hosts/update.ts';
 import { diffOf } from './diff.ts';
-import type { Diff, Version } from './protocol.ts';
+import type { Diff, History } from './protocol.ts';
 
-export async function versionsOf({ file }: Settings): Promise<Version[]> {
+export async function historyOf({ file, backup }: Settings): Promise<History> {
   const backups = await new Hosts({ hostsFile: file }).backups();
-  return backups.map(({ id, time, size, synced = false }) => ({ id, time: time.toISOString(), size, synced }));
+  const versions = backups.map(({ id, time, size, synced = false, summary }) => {
+    return { id, time: time.toISOString(), size, synced, summary };
+  });
+  return { versions, limits: backup };
+}
+
+/** The ids of the steps that an undo can take. */
+export async function stepsOf(settings: Settings): Promise<string[]> {
+  const { versions = [] } = (await historyOf(settings).catch(() => undefined)) ?? {};
+  return versions.flatMap(({ id, synced }) => (synced ? [] : id));
 }
 
 /** From a backup to the next version on record. It is `mixed` if another program has a part in that. */

@@ -1,14 +1,17 @@
+import { readListSources } from '../disk/backups/list-sources.ts';
 import { isCurrent, type Snapshot } from '../disk/read.ts';
 import { resolveLinks } from '../disk/target.ts';
 import { readOrNothing } from '../disk/update.ts';
+import { shownUrl } from '../download/url.ts';
 import { attempt, type HostsError } from '../errors.ts';
 import { hasHelper } from '../hosts/elevated-session.ts';
 import { describeRights, type Rights } from '../hosts/rights.ts';
 import type { Settings } from '../hosts/settings.ts';
 import { syncedTitles } from '../hosts/undo.ts';
 import { batchError } from '../hosts/update.ts';
-import type { State } from './protocol.ts';
+import type { BlockInfo, State } from './protocol.ts';
 import { View } from './view.ts';
+import { inPageWords } from './words.ts';
 
 // A look is one `stat`. Unlike a sync's, it must also notice that the file has gone, and within a blink.
 const BETWEEN_LOOKS = 150;
@@ -73,7 +76,7 @@ export class LiveFile {
   /** Does what `--sudo` does, or takes that back. */
   allowRights(sudo: boolean): void {
     this.settings.sudo = sudo;
-    this.#announce();
+    this.announce();
   }
 
   watch(): void {
@@ -109,23 +112,24 @@ export class LiveFile {
     this.#read = undefined;
     try {
       const snapshot = await readOrNothing(file, create);
-      const view = new View(snapshot.bytes, layout, syncedTitles(resolveLinks(file)), () => this.#announce());
+      const view = new View(snapshot.bytes, layout, syncedTitles(resolveLinks(file)), () => this.announce());
       this.#rights = await describeRights(file);
       [this.#read, this.#error] = [{ snapshot, view }, undefined];
       this.#size = snapshot.bytes.length;
       if (view.scan.isQuick) view.scan.finish();
       else if (!this.#closed && this.#working === 0) view.scan.start(this.#version === 0 ? FIRST_SCAN_DELAY : 0);
-      this.#announce();
+      this.announce();
       return view;
     } catch (cause) {
       const known = this.#error?.message;
       this.#error = batchError(cause, 'read', this.settings);
-      if (this.#error.message !== known) this.#announce();
+      if (this.#error.message !== known) this.announce();
       throw this.#error;
     }
   }
 
-  #announce(): void {
+  /** Tells the listeners the state. */
+  announce(): void {
     this.#version++;
     const state = this.#state();
     for (const listener of this.#listeners) listener(state);
@@ -138,17 +142,23 @@ export class LiveFile {
 
   #state(): State {
     const { file, sudo, overrideReadOnly } = this.settings;
-    const { way = 'direct', message } = this.#rights ?? {};
+    const { way = 'direct' } = this.#rights ?? {};
+    const message = this.#rights && inPageWords(this.#rights.message);
     const { counts, problems } = this.#read?.view.scan ?? {};
     this.#counts = this.#error ? undefined : (counts ?? this.#counts);
+    const sources = attempt(() => readListSources(file));
+    const withSource = (block: BlockInfo): BlockInfo => {
+      const url = sources?.get(block.title)?.url;
+      return { ...block, source: url && shownUrl(url) };
+    };
     return {
       version: this.#version,
       file,
-      error: this.#error?.message,
+      error: this.#error && inPageWords(this.#error.message),
       readOnly: (way === 'none' && !overrideReadOnly) || this.mayAsk ? message : undefined,
       mayAsk: this.mayAsk,
       willAsk: this.#needsRights && sudo && !hasHelper(file) ? message : undefined,
-      census: this.#counts,
+      census: this.#counts && { ...this.#counts, blocks: this.#counts.blocks.map(withSource) },
       problems: problems?.count,
     };
   }

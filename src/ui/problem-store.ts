@@ -1,5 +1,6 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Problem } from './protocol.ts';
+import { firstAtLeast } from './sorted.ts';
 
 const PER_PACK = 256;
 // Above this many problems, a key would lose digits.
@@ -42,15 +43,15 @@ export class ProblemStore {
 
   of(line: number): Problem[] {
     const keys = this.#sorted;
-    let low = 0;
-    for (let high = keys.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if ((keys[middle] as number) < line * PLACES) low = middle + 1;
-      else high = middle;
-    }
+    let low = firstAtLeast(keys.length, (at) => keys[at] as number, line * PLACES);
     const found: Problem[] = [];
     for (; (keys[low] ?? Infinity) < (line + 1) * PLACES; low++) found.push(this.#at((keys[low] as number) % PLACES));
     return found;
+  }
+
+  /** The position in `lines` of this line, or of the next that has a problem. */
+  positionOf(line: number): number {
+    return firstAtLeast(this.lines.length, (at) => this.lines[at] as number, line);
   }
 
   #at(place: number): Problem {

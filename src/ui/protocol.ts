@@ -2,7 +2,12 @@
 import type { Problem } from '../document/check/problem.ts';
 import type { SeenLine } from '../document/operation.ts';
 
-export type { Problem };
+export type { Problem, SeenLine };
+
+export interface ShownProblem extends Problem {
+  /** Tidying the file mends it. */
+  tidies?: boolean;
+}
 
 export interface Tally {
   on: number;
@@ -13,6 +18,8 @@ export interface BlockInfo extends Tally {
   title: string;
   /** Who writes it, unless it is a person's. */
   owner?: string | undefined;
+  /** The URL of its list, without any secret. */
+  source?: string | undefined;
 }
 
 export interface State {
@@ -28,7 +35,7 @@ export interface State {
   /** What a write will ask of the user, until it has. */
   willAsk?: string | undefined;
   /** Missing until the entries have been counted. */
-  census?: (Tally & { blocks: BlockInfo[] }) | undefined;
+  census?: (Tally & { broken: number; blocks: BlockInfo[] }) | undefined;
   /** Missing until the file has been checked. */
   problems?: number | undefined;
 }
@@ -39,6 +46,8 @@ export interface Filter {
   family?: 4 | 6 | undefined;
   block?: string | undefined;
 }
+
+export type ListName = 'entries' | 'text' | 'problems';
 
 export interface Range {
   offset: number;
@@ -52,12 +61,18 @@ export interface Slice<Item> {
   total: number;
   /** There may be more than `total`. */
   partial?: boolean;
+  /** The file has not been checked yet, so there is no answer. */
+  pending?: boolean;
 }
 
 export type EntryStatus = 'off' | 'unchecked' | 'wins' | 'shadowed' | 'duplicate' | 'broken';
 
+/** An entry, or a broken line, which has a `text` and no names. */
 export interface Row {
   seen: SeenLine;
+  text?: string | undefined;
+  /** The comment above it. */
+  heading?: string | undefined;
   ip: string;
   names: string[];
   /** How many more names the line has. */
@@ -67,16 +82,17 @@ export interface Row {
   block?: string | undefined;
   owner?: string | undefined;
   verdict: EntryStatus;
-  problems: Problem[];
+  problems: ShownProblem[];
 }
 
 export type Token = [kind: 'address' | 'name' | 'comment' | 'off' | 'marker' | 'plain', text: string];
 
 export interface TextLine {
-  number: number;
+  seen: SeenLine;
+  enabled: boolean;
   tokens: Token[];
   verdict?: EntryStatus | undefined;
-  problems: Problem[];
+  problems: ShownProblem[];
 }
 
 /** What was typed into the form of an entry. An edit leaves out what stays. */
@@ -89,31 +105,41 @@ export interface Fields {
 
 export interface Validation {
   faults: Fields;
-  /** Set if the line of the form has changed. `now` is the entry that took its place. */
-  conflict?: { now?: Row | undefined };
+  /** Set if the title of the block is that of a comment, which may become a block. */
+  heading?: { line: number; entries: number } | undefined;
+  /** The other entries with a name of the form's line. The form gives them back, so that none is taken for that line. */
+  others?: string[];
+  /** Set if the line of the form has changed. `now` is what it became, and `fields` is what was typed, carried over to that. */
+  conflict?: { now?: Row | undefined; fields: Fields };
 }
 
 export type Action = { force?: boolean } & (
   | { type: 'add'; fields: Fields }
   | { type: 'edit'; seen: SeenLine; fields: Fields }
   | { type: 'switch'; seen: SeenLine; enabled: boolean }
-  | { type: 'delete'; seen: SeenLine }
-  | { type: 'prefer'; ip: string; names: string[] }
+  | { type: 'edit-line'; seen: SeenLine; text: string }
+  | { type: 'delete' | 'comment' | 'prefer'; seen: SeenLine }
   | { type: 'switch-block'; block: string; enabled: boolean }
-  | { type: 'only-block' | 'delete-block'; block: string }
-  | { type: 'format' | 'undo' }
+  | { type: 'only-block' | 'delete-block' | 'make-block'; block: string }
+  | { type: 'rename-block'; block: string; title: string }
+  | { type: 'edit-block'; block: string; text: string; digest: string }
+  | { type: 'format' }
+  | { type: 'undo'; step?: string | undefined }
   | { type: 'restore'; id: string }
 );
 
 /** The query of an import. Its body is the list, or the URL of one. */
 export interface ImportOptions {
-  from: 'bytes' | 'url';
+  /** A `refresh` needs only `block`, and has no body. */
+  from: 'text' | 'file' | 'url' | 'refresh';
   /** The name of the file, whose extension may tell its format. */
   name?: string;
   block?: string;
-  mode: 'merge' | 'replace';
+  mode?: 'merge' | 'replace';
   /** The address for bare names. */
   ip?: string;
+  /** Such as `address=2,name=1`. */
+  columns?: string;
   skipInvalid?: 'yes';
   force?: 'yes';
 }
@@ -125,7 +151,16 @@ export interface DiffLine {
   text: string;
 }
 
+export interface Impact {
+  blocks: { title: string; fate: 'new' | 'changed' | 'removed' }[];
+  moreBlocks: number;
+  /** The lines outside all blocks that are removed or reworded. */
+  ownLines: string[];
+  moreOwnLines: number;
+}
+
 export interface Diff {
+  impact: Impact;
   lines: DiffLine[];
   /** There is more than this. */
   clipped: boolean;
@@ -135,6 +170,10 @@ export interface Outcome {
   changed: boolean;
   summary: string;
   warnings: string[];
+  /** The id of its backup, by which an undo knows it. */
+  step?: string | undefined;
+  /** The number of the line that was added or edited. */
+  line?: number | undefined;
 }
 
 export interface Proposal extends Outcome {
@@ -147,6 +186,13 @@ export interface Version {
   time: string;
   size: number;
   synced: boolean;
+  summary?: string | undefined;
+}
+
+export interface History {
+  versions: Version[];
+  /** How much is kept, unless nothing is. */
+  limits?: { count: number; bytes: number } | undefined;
 }
 
 export interface Failure {
@@ -156,6 +202,8 @@ export interface Failure {
   forceable?: boolean;
   /** The same request would get past it after the call `rights`. */
   needsRights?: boolean;
+  /** The columns of a table that could not be read. */
+  titles?: string[] | undefined;
 }
 
 /** Each is a POST of JSON to its name. */
@@ -163,11 +211,16 @@ export interface Calls {
   entries(request: Range & { filter: Filter }): Slice<Row>;
   text(request: Range): Slice<TextLine>;
   problems(request: Range): Slice<TextLine>;
-  validate(request: { fields: Fields; seen?: SeenLine | undefined }): Validation;
+  /** Where a line, given by its number or as it was seen, stands in a list. */
+  locate(request: { list: ListName; filter?: Filter | undefined; line: number | SeenLine }): {
+    index?: number | undefined;
+  };
+  source(request: { seen: SeenLine } | { block: string }): { text: string; digest: string };
+  validate(request: { fields: Fields; seen?: SeenLine | undefined; others?: string[] | undefined }): Validation;
   change(action: Action): Outcome;
   propose(action: Action): Proposal;
   accept(request: { id: number }): Outcome;
-  history(request: object): Version[];
+  history(request: object): History;
   step(request: { id: string }): Diff & { mixed: boolean };
   flush(request: object): Outcome;
   rights(request: object): Outcome;

@@ -8,11 +8,13 @@ import { attempt, codeOf, HostsError, hasCode, invalid, messageOf } from '../err
 import { FORMATS } from '../formats/row.ts';
 import { planOf } from './actions.ts';
 import type { Changer } from './changer.ts';
-import { validate } from './form.ts';
+import { entryFor, validate } from './form.ts';
 import { admit, bodyOf, HEADERS } from './guard.ts';
-import { stepAfter, versionsOf } from './history.ts';
+import { historyOf, stepAfter } from './history.ts';
 import type { LiveFile } from './live-file.ts';
-import type { Calls, Failure, Range } from './protocol.ts';
+import type { Action, Calls, Failure, Outcome, Range } from './protocol.ts';
+import { sourceOf } from './source.ts';
+import { inPageWords } from './words.ts';
 
 interface Parts {
   token: string;
@@ -58,15 +60,40 @@ function answersOf({ live, changer }: Parts): Answers {
       (await live.view()).entries(checkOptions('A filter', request.filter, FILTER_RULES), checkRange(request)),
     text: async (request) => (await live.view()).text(checkRange(request)),
     problems: async (request) => (await live.view()).problemLines(checkRange(request)),
-    validate: async ({ fields, seen }) => validate(await live.view(), fields, seen),
-    change: async (action) => changer.write(planOf(action)),
-    propose: async (action) => changer.propose(planOf(action)),
+    locate: async ({ list, filter, line }) => ({
+      index: (await live.view()).locate(list, checkOptions('A filter', filter, FILTER_RULES), line ?? 0),
+    }),
+    source: async (request) => sourceOf(await live.view(), request),
+    validate: async ({ fields, seen, others }) => validate(await live.view(), fields, seen, others),
+    change: (action) => change(live, changer, action),
+    propose: async (action) => changer.propose(await planOf(action, live)),
     accept: ({ id }) => changer.accept(id),
-    history: () => versionsOf(settings),
+    history: () => historyOf(settings),
     step: ({ id }) => live.withScanPaused(() => stepAfter(settings, id)),
     flush: () => changer.flush(),
     rights: () => changer.askForRights(),
   };
+}
+
+/** Writes at once, and says which line a form has led to. */
+async function change(live: LiveFile, changer: Changer, action: Action): Promise<Outcome> {
+  const plan = await planOf(action, live);
+  if (action.type === 'edit' || action.type === 'edit-line') {
+    const line = await live.view().then((view) => view.source.lineNumber(view.startOfSeen(action.seen)));
+    return { ...(await changer.write(plan)), line };
+  }
+  const outcome = await changer.write(plan);
+  if (action.type !== 'add') return outcome;
+  const entry = await live.view().then(
+    (view) => entryFor(view, action.fields),
+    () => undefined,
+  );
+  if (outcome.changed || !entry) return { ...outcome, line: entry?.line };
+  const state = entry.enabled ? '' : ', and is switched off';
+  throw new HostsError(
+    'ALREADY_EXISTS',
+    `Line ${entry.line} already has ${entry.names.join(' ')} at ${entry.ip}${state}.`,
+  );
 }
 
 export function createHandler(parts: Parts): RequestListener {
@@ -77,7 +104,9 @@ export function createHandler(parts: Parts): RequestListener {
     if (name === 'import') {
       const { importPlan } = await import('./import.ts');
       // In a step of its own, so that the body is garbage by the time that the file is read.
-      return changer.propose(await bodyOf(request, IMPORT_MIB).then((body) => importPlan(query, body, IMPORT_MIB)));
+      return changer.propose(
+        await bodyOf(request, IMPORT_MIB).then((body) => importPlan(live, query, body, IMPORT_MIB)),
+      );
     }
     if (!Object.hasOwn(answers, name)) throw new HostsError('NOT_FOUND', 'There is no such call.');
     const text = (await bodyOf(request, CALL_MIB)).toString();
@@ -118,10 +147,10 @@ export function createHandler(parts: Parts): RequestListener {
 function failureOf(error: unknown, live: LiveFile): Failure {
   const [code, message] = [codeOf(error) ?? 'ERR_UNEXPECTED', messageOf(error)];
   if (live.mayAsk && hasCode(error, 'EACCES', 'EPERM')) {
-    const advice = 'Ask for them here, or start the command with --sudo.';
-    return { code, message: `That needs an administrator's rights. ${advice}`, needsRights: true };
+    return { code, message: "That needs an administrator's rights.", needsRights: true };
   }
-  return { code, message, forceable: code !== 'ERR_INVALID_ARGUMENT' && /--force\b/.test(message) };
+  const forceable = code !== 'ERR_INVALID_ARGUMENT' && /--force\b/.test(message);
+  return { code, message: inPageWords(message), forceable, titles: (error as Failure).titles };
 }
 
 function send(response: ServerResponse, status: number, type: string, body: string | Buffer): void {

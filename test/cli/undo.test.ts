@@ -18,7 +18,11 @@ describe.concurrent('backups', () => {
     const [{ id, time }] = await backups();
     const local = new Date(time).toLocaleString('sv-SE', { timeZone: 'Asia/Tokyo' });
     const rows = (await cli('backups')).stdout.split('\n').map((line) => line.split(/ {2,}/));
-    expect(rows).toEqual([['ID', 'REPLACED', 'BYTES'], [id, local, String(LOCALHOST.length)], ['']]);
+    expect(rows).toEqual([
+      ['ID', 'REPLACED', 'BYTES', 'CHANGE'],
+      [id, local, String(LOCALHOST.length), 'Added a.test'],
+      [''],
+    ]);
   });
 
   test('has nothing after --no-backup, and undo fails', async () => {

@@ -54,7 +54,9 @@ describe('backups', () => {
     expect(fs.readdirSync(dirname(file))).toEqual(['hosts']);
     expect(path.startsWith(join(process.env.XDG_STATE_HOME, 'hostwright', 'backups'))).toBe(true);
     const header = { version: 1, file, time, size, sha256: sha256(LOCALHOST), replacedBy: sha256(versions[1]) };
-    expect(textOf(path)).toBe(`# hostwright-backup ${JSON.stringify(header)}\n${LOCALHOST}`);
+    expect(textOf(path)).toBe(
+      `# hostwright-backup ${JSON.stringify({ ...header, summary: 'Added n1.test' })}\n${LOCALHOST}`,
+    );
     expect(size).toBe(LOCALHOST.length);
   });
 
@@ -67,11 +69,11 @@ describe('backups', () => {
   });
 
   test.for([
-    [true, 10],
+    [true, 100],
     [{ count: 3 }, 3],
   ])('with %j are bounded at %i', async ([backup, count]) => {
-    const { hosts, versions } = await edited(12, { backup });
-    expect(await kept(hosts)).toEqual(versions.slice(12 - count, 12).reverse());
+    const { hosts, versions } = await edited(count + 2, { backup });
+    expect(await kept(hosts)).toEqual(versions.slice(2, count + 2).reverse());
   });
 
   test.for([

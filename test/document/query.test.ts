@@ -48,7 +48,7 @@ const family = mostly(fc.constant(undefined), oneOf(4, 6));
 
 test('a query gives the entries that the grammar reads and that pass it', () => {
   const query = fc.record({
-    text: maybe(oneOf('n1', 'TEST', '0.0', 'note é', '#', ' ', 't\n', '\n', '')),
+    text: maybe(oneOf('n1', 'TEST', '0.0', 'note é', '#', ' ', 't\n', '\n', '', 'n1 0.0')),
     enabled: maybe(fc.boolean()),
     family,
     block: maybe(oneOf('dev', 'ci', 'work')),
@@ -63,7 +63,10 @@ test('a query gives the entries that the grammar reads and that pass it', () => 
     expect(HostsDocument.parse(file).entries()).toEqual(entries);
     const passing = entries.filter(
       ({ ip, names, comment = '', enabled, block }) =>
-        [ip, ...names, comment].some((field) => field.toLowerCase().includes(text.toLowerCase())) &&
+        text
+          .toLowerCase()
+          .split(/\s/)
+          .every((word) => [ip, ...names, comment].some((field) => field.toLowerCase().includes(word))) &&
         (rest.enabled ?? enabled) === enabled &&
         (rest.block ?? block) === block &&
         rest.family !== (ip.includes(':') ? 4 : 6),

@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { HostsDocument } from '../../src/index.ts';
 import { platform, usePlatform } from '../../src/platform/current.ts';
 import { diffOf } from '../../src/ui/diff.ts';
+import { shownProblem } from '../../src/ui/words.ts';
 import { until } from '../support/processes.ts';
 import { LOCALHOST, textOf } from '../support/scratch.ts';
 import { serve } from './rig.ts';
@@ -70,7 +71,7 @@ test('an import names its bad rows, and an empty list empties no block', async (
   const list = '10.0.0.1 a.test\n10.0.0.300 b.test\n';
   expect((await post('import?mode=merge', list)).message).toMatch(/Line 2: "10.0.0.300"/);
   expect(await post('import?mode=merge&skipInvalid=yes', list)).toMatchObject({
-    summary: 'a.test added',
+    summary: 'Added a.test',
     warnings: [expect.stringMatching(/^Skipped line 2/)],
   });
   expect(await post('import?mode=replace&block=local', '# nothing\n')).toMatchObject({ code: 'ERR_BAD_INPUT' });
@@ -82,7 +83,7 @@ test('a file that is checked in turns has the problems that check finds', async 
   const range = (offset) => call('problems', { offset, limit: 500 });
   await until(async () => (await range(0)).total > 0);
   const lines = (await Promise.all([0, 500, 1000].map(range))).flatMap(({ items }) => items);
-  expect(lines.flatMap(({ problems }) => problems)).toEqual(HostsDocument.parse(text).problems);
+  expect(lines.flatMap(({ problems }) => problems)).toEqual(HostsDocument.parse(text).problems.map(shownProblem));
   expect(await call('entries', { offset: 8999, limit: 9, whole: true })).toMatchObject({
     total: 9000,
     items: [{ verdict: 'shadowed', seen: { number: 9000 } }],

@@ -1,6 +1,7 @@
-import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { needs } from '../support/needs.ts';
 import { COMMAND, hostwright, start, until } from '../support/processes.ts';
 import { LOCALHOST, scratchFile, textOf } from '../support/scratch.ts';
 import { command, PASSWORD, PROMPT, sudoMachine, WITH_PASSWORD } from '../support/sudo-machine.ts';
@@ -26,6 +27,27 @@ test('it prints its address, and gives the browser only a private file that lead
   expect(existsSync(dirname(redirect))).toBe(false);
   ui.child.kill('SIGINT');
   expect(await ui.done).toMatchObject({ status: 0, stdout: `${url}\n` });
+});
+
+test('the file goes to the program that opens http, and not to the one that opens .html files', async (context) => {
+  needs(context, 'linux', 'xdg-mime');
+  const file = scratchFile();
+  const HOME = dirname(file);
+  mkdirSync(join(HOME, 'applications'));
+  for (const name of ['web', 'editor']) {
+    writeFileSync(join(HOME, name), '#!/bin/sh\necho "$0" "$@" > ~/part; mv ~/part ~/opened\n', { mode: 0o755 });
+    const entry = `[Desktop Entry]\nType=Application\nName=${name}\nExec=${join(HOME, name)} --new %U\n`;
+    writeFileSync(join(HOME, `applications/${name}.desktop`), entry);
+  }
+  const defaults = '[Default Applications]\ntext/html=editor.desktop\nx-scheme-handler/http=web.desktop\n';
+  writeFileSync(join(HOME, 'mimeapps.list'), defaults);
+  const env = { HOME, XDG_DATA_HOME: HOME, XDG_CONFIG_HOME: HOME, DISPLAY: 'none', BROWSER: '', SUDO_USER: '' };
+  const ui = start(process.execPath, [COMMAND, 'ui', '--file', file], { env });
+  context.onTestFinished(() => void ui.child.kill());
+  const url = await addressOf(ui);
+  await until(() => existsSync(join(HOME, 'opened')));
+  const [program, flag, redirect] = textOf(join(HOME, 'opened')).trim().split(' ');
+  expect([program, flag, textOf(redirect)]).toEqual([join(HOME, 'web'), '--new', expect.stringContaining(url)]);
 });
 
 test('it says why it cannot start', async () => {
@@ -90,7 +112,7 @@ test('without --sudo it says that the file is read-only, and asks for nothing', 
     events += Buffer.from(chunk);
     if (events.includes('}\n\n')) break;
   }
-  expect(events).toMatch(/"readOnly":"You cannot write .* With --sudo/);
-  expect(await call('change', ADD)).toMatchObject({ code: 'EACCES', message: expect.stringMatching(/--sudo/) });
+  expect(events).toMatch(/"readOnly":"You cannot write .* as you are\. A write /);
+  expect(await call('change', ADD)).toMatchObject({ code: 'EACCES', needsRights: true });
   expect(machine.sudoLog()).toEqual([]);
 });

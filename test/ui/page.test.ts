@@ -4,57 +4,15 @@ import { appendFileSync, chmodSync, existsSync, rmSync, writeFileSync } from 'no
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { Browser } from 'playwright-core';
 import { afterAll, expect, test, vi } from 'vitest';
-import { findProgram } from '../../src/platform/programs.ts';
 import { openBrowser } from '../../src/ui/browser.ts';
-import { needs } from '../support/needs.ts';
 import { until } from '../support/processes.ts';
 import { LOCALHOST, scratchFile, textOf } from '../support/scratch.ts';
-import { command, sudoMachine } from '../support/sudo-machine.ts';
-import { serve } from './rig.ts';
+import { command, PASSWORD, PROMPT, sudoMachine, WITH_PASSWORD } from '../support/sudo-machine.ts';
 import { SAMPLE } from './sample.ts';
+import { closeBrowser, SLOW, visit } from './visit.ts';
 
-const SLOW = { timeout: 180_000 };
-let launched: Promise<Browser> | undefined;
-afterAll(async () => (await launched)?.close());
-
-async function visit(context, content = SAMPLE, options = {}, start = serve) {
-  needs(context, 'time', 'chromium');
-  const { chromium } = await import('playwright-core');
-  launched ??= chromium.launch({ executablePath: findProgram('chromium') });
-  const server = await start(content);
-  const page = await (await launched).newPage({ reducedMotion: 'reduce', ...options });
-  const faults = [];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()));
-  page.on(
-    'request',
-    (request) => /^http/.test(request.url()) && !request.url().startsWith(server.url) && faults.push(request.url()),
-  );
-  context.onTestFinished(async () => {
-    await page.close();
-    expect(faults).toEqual([]);
-  });
-  await page.goto(server.url);
-  const role = (kind, name) => page.getByRole(kind, { name, exact: true });
-  const press = (name) => role('button', name).click();
-  return {
-    ...server,
-    page,
-    role,
-    press,
-    fill: (label, text) => page.getByRole('dialog').getByLabel(label, { exact: true }).fill(text),
-    sees: (text) => page.getByText(text).first().waitFor(),
-    holds: (text) => expect.poll(() => textOf(server.file), { timeout: 30_000 }).toBe(text),
-    lists: (names) =>
-      expect.poll(() => page.locator('.names > :first-child').allTextContents(), { timeout: 30_000 }).toEqual(names),
-    async apply() {
-      await press('Apply');
-      await page.getByRole('dialog').waitFor({ state: 'detached' });
-    },
-  };
-}
+afterAll(closeBrowser);
 
 test('entries are added, switched, edited and deleted, and undo takes a step back', SLOW, async (context) => {
   const { page, role, press, fill, sees, holds, apply } = await visit(context, LOCALHOST);
@@ -75,7 +33,7 @@ test('entries are added, switched, edited and deleted, and undo takes a step bac
   await press('Save');
   await holds(`${LOCALHOST}# 10.0.0.3 b.test\n`);
   await press('Delete b.test at 10.0.0.3');
-  await sees('b.test removed');
+  await sees('Removed b.test');
   await page.getByRole('status').getByRole('button', { name: 'Undo' }).click();
   await sees('+ # 10.0.0.3 b.test');
   await apply();
@@ -131,7 +89,7 @@ test('blocks are switched, made from text, a file or a URL, exported and deleted
   await fill('Block', 'lab');
   await page.locator('textarea').fill('10.1.0.1 one.test');
   await press('Show the diff');
-  await sees('one.test added');
+  await sees('Added one.test in lab');
   appendFileSync(file, '# later\n');
   await press('Apply');
   await sees('This is the new diff');
@@ -221,6 +179,28 @@ test.for(['banner', 'switch', 'form'])(
   },
 );
 
+test('with --sudo, the page waits for the password in the terminal, and asks once', SLOW, async (context) => {
+  const machine = sudoMachine(context, { rule: WITH_PASSWORD });
+  writeFileSync(machine.file, `${LOCALHOST}10.0.0.300 a.test\n`);
+  const { output, child } = machine.onTerminal(command('ui', '--sudo', '--no-open'));
+  const start = async () => ({
+    file: machine.file,
+    url: await until(() => /(http:\S+)\r?\n/.exec(output.stdout)?.[1]),
+  });
+  const { press, role, fill, sees, holds } = await visit(context, '', {}, start);
+  await press('Edit line 2');
+  await fill('Line', '10.0.0.3 a.test');
+  await press('Save');
+  await sees('Waiting for rights');
+  await until(() => output.stdout.includes(PROMPT));
+  child.stdin.write(`${PASSWORD}\n`);
+  await role('switch', 'a.test at 10.0.0.3').click();
+  await holds(`${LOCALHOST}# 10.0.0.3 a.test\n`);
+  await press('History');
+  await sees('Edited line 2');
+  expect(output.stdout.split(PROMPT)).toHaveLength(2);
+});
+
 test('a list too tall for a browser can be read to its end', SLOW, async (context) => {
   const text = Array.from({ length: 250_000 }, (_, n) => `0.0.0.0 n${n + 1}.test\n`).join('');
   const { page, role, press, sees, lists } = await visit(context, text);
@@ -271,12 +251,12 @@ test.for([
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
   };
   await role('switch', 'nas.home.arpa at 192.168.1.10').click();
-  await audit('nas.home.arpa switched off');
+  await audit('Switched nas.home.arpa off');
   const ink = await page.evaluate('parseInt(getComputedStyle(document.body).color.slice(4))');
   expect(ink > 128).toBe(colorScheme === 'dark');
   for (const [button, text] of [
     ['New block', 'Skip bad rows'],
-    ['Only this one: staging', 'names switched on'],
+    ['Only this one: staging', 'Switched staging on, and its rivals off'],
     ['Export', 'all three formats'],
   ]) {
     await press(button);

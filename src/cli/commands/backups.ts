@@ -9,7 +9,9 @@ export function defineBackups(program: Command): void {
   const command = program
     .command('backups')
     .summary('list earlier versions')
-    .description('List the earlier versions of the file, newest first. The last 10 are kept.');
+    .description(
+      'List the earlier versions of the file, newest first, with the change that replaced each. The last 100 are kept, within 256 MiB.',
+    );
   reading(command, 'file').action(backups);
   examples(command, 'backups', 'backups --file ./hosts --json');
 }
@@ -20,12 +22,13 @@ async function backups(flags: ReadFlags): Promise<void> {
   else if (found.length > 0) {
     const anySynced = found.some(({ synced }) => synced);
     printTable(
-      ['ID', 'REPLACED', 'BYTES', ...(anySynced ? ['BY'] : [])],
-      found.map(({ id, time, size, synced }) => [
+      ['ID', 'REPLACED', 'BYTES', ...(anySynced ? ['BY'] : []), 'CHANGE'],
+      found.map(({ id, time, size, synced, summary = '' }) => [
         id,
         localTime(time),
         String(size),
         ...(anySynced ? [synced ? 'sync' : 'edit'] : []),
+        summary,
       ]),
     );
   } else if (!flags.quiet) note('No backups.');

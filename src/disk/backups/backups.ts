@@ -37,6 +37,8 @@ export interface Backup {
   path: string;
   /** Set if a watcher or a lease replaced this version. `undo` passes over it, and `restore` takes it. */
   synced?: true;
+  /** What the change did that replaced this version, for people. Older backups have none. */
+  summary?: string;
 }
 
 /** A block's title, and a hash of its text or `null` if it is gone. */
@@ -54,6 +56,8 @@ export interface BackupHeader {
   sha256: string;
   /** The hash of the content that we wrote over it. */
   replacedBy: string;
+  /** What that write did. */
+  summary?: string | undefined;
   /** The hashes of that content without the blocks that a sync may rewrite. */
   rests?: string[] | undefined;
   /** The digests of those blocks. */
@@ -93,8 +97,11 @@ export function listBackups(file: string): Backup[] {
     for (const directory of readableDirectories(file, [synced ? SYNCED : ''])) {
       for (const id of idsIn(directory)) {
         const stored = path.join(directory, `${id}.hosts`);
-        const size = attempt(() => contentSize(stored), 'ENOENT');
-        if (size !== undefined) backups.push({ id, time: timeOf(id), size, path: stored, ...(synced && { synced }) });
+        const head = attempt(() => readHead(stored), 'ENOENT');
+        if (!head) continue;
+        const summary = head.header?.summary;
+        const extras = { ...(synced && { synced }), ...(typeof summary === 'string' && { summary }) };
+        backups.push({ id, time: timeOf(id), size: head.size, path: stored, ...extras });
       }
     }
   }
@@ -112,20 +119,23 @@ export async function mayHaveHiddenBackups(file: string): Promise<boolean> {
   return !!rootState && fs.promises.readdir(directoryFor(file, rootState)).then(() => false, isDenied);
 }
 
-function contentSize(stored: string): number {
+/** The size of a backup's content, and its header, unchecked, if that can be read. */
+export function readHead(stored: string): { size: number; header: BackupHeader | undefined } {
   const start = Buffer.alloc(MAX_HEADER);
   attempt(() => withDescriptor(fs.openSync(stored, 'r'), (descriptor) => fs.readSync(descriptor, start)), 'EACCES');
-  return fs.statSync(stored).size - (start.indexOf('\n') + 1);
+  return { size: fs.statSync(stored).size - (start.indexOf('\n') + 1), header: headerOf(start) };
+}
+
+function headerOf(start: Buffer): BackupHeader | undefined {
+  const line = start.toString('utf8', 0, Math.min(start.indexOf('\n'), MAX_HEADER));
+  return line.startsWith(MAGIC) ? attempt(() => JSON.parse(line.slice(MAGIC.length)) as BackupHeader) : undefined;
 }
 
 /** Throws `ERR_NO_BACKUP` if it is damaged or from a newer version. */
 export async function readBackup({ id, path: stored }: Backup): Promise<{ bytes: Buffer } & BackupHeader> {
   const whole = await fs.promises.readFile(stored);
   const end = whole.indexOf('\n');
-  const line = whole.toString('utf8', 0, Math.min(end, MAX_HEADER));
-  const header = line.startsWith(MAGIC)
-    ? attempt(() => JSON.parse(line.slice(MAGIC.length)) as BackupHeader)
-    : undefined;
+  const header = headerOf(whole);
   if (header && header.version > VERSION) {
     throw new HostsError('ERR_NO_BACKUP', `Backup ${id} was made by a newer hostwright. Upgrade to use it.`);
   }
@@ -151,6 +161,7 @@ export function saveBackup(
   before: Snapshot,
   after: readonly Buffer[],
   kind: WithoutSyncedBlocks | 'synced',
+  summary: string,
 ): string {
   const state = stateDirectory();
   const directory = path.join(directoryFor(file, state), kind === 'synced' ? SYNCED : '');
@@ -165,22 +176,27 @@ export function saveBackup(
     size: before.bytes.length,
     sha256: own as string,
     replacedBy,
+    summary,
   };
   const lineOf = (fields: BackupHeader): Buffer => Buffer.from(`${MAGIC}${JSON.stringify(fields)}\n`);
   const full = lineOf(apart ? { ...header, rests, blocks: apart.blocks } : header);
   const stored = path.join(directory, `${idOf(time)}.hosts`);
-  store(stored, file, before, full.length <= MAX_HEADER ? full : lineOf(header), before.bytes);
+  store(stored, modeFor(file, before), full.length <= MAX_HEADER ? full : lineOf(header), before.bytes);
   return stored;
 }
 
-/** Writes a file in the state directory, whole or not at all, and no more readable than the hosts file. */
-export function store(stored: string, file: string, before: Snapshot, ...content: Buffer[]): void {
+/** What is kept of a hosts file is no more readable than it was. */
+export function modeFor(file: string, before: Snapshot): number {
+  return isRoot() && isPublic(file, before) ? 0o644 : 0o600;
+}
+
+/** Writes a file in the state directory, whole or not at all. */
+export function store(stored: string, mode: number, ...content: Buffer[]): void {
   const directory = path.dirname(stored);
   makeDirectory(directory);
   const partial = path.join(directory, 'partial');
   if (fs.lstatSync(partial, { throwIfNoEntry: false })) fs.rmSync(partial, { force: true });
   try {
-    const mode = isRoot() && isPublic(file, before) ? 0o644 : 0o600;
     writeNewFile(partial, mode, ...content);
     fs.renameSync(partial, stored);
   } catch (error) {
@@ -213,9 +229,12 @@ function isPublic(file: string, { stats }: Snapshot): boolean {
 /** Drops the oldest ones beside a new backup, which itself always stays. */
 export function pruneBackups(newest: string, limits: BackupLimits): void {
   const directory = path.dirname(newest);
+  const all = idsIn(directory).map((id) => path.join(directory, `${id}.hosts`));
+  const [latest, previous] = all.slice(0, 2).map((stored) => attempt(() => readHead(stored).header?.sha256));
+  // A writer that was killed between its backup and its write left the same content, and a step that never happened.
+  if (all[0] === newest && latest && latest === previous) all.splice(1, 1).forEach(deleteBackup);
   let bytes = 0;
-  idsIn(directory).forEach((id, index) => {
-    const stored = path.join(directory, `${id}.hosts`);
+  all.forEach((stored, index) => {
     bytes += attempt(() => fs.statSync(stored).size) ?? 0;
     if (stored !== newest && (index >= limits.count || bytes > limits.bytes)) deleteBackup(stored);
   });

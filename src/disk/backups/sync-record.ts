@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { attempt } from '../../errors.ts';
 import type { Snapshot } from '../read.ts';
-import { type BlockDigest, directoryFor, isBlockDigest, readableDirectories, store } from './backups.ts';
+import { type BlockDigest, directoryFor, isBlockDigest, modeFor, readableDirectories, store } from './backups.ts';
 
 const NAME = 'synced.json';
 // A test suite may start a new Compose project on every run, so the record needs a limit.
@@ -20,7 +20,7 @@ export function recordSync(file: string, before: Snapshot, written: BlockDigest)
   const directory = directoryFor(file);
   const others = recordIn(directory).filter(([title]) => title !== written[0]);
   const record = JSON.stringify([written, ...others].slice(0, MAX_TITLES));
-  store(path.join(directory, NAME), file, before, Buffer.from(`${record}\n`));
+  store(path.join(directory, NAME), modeFor(file, before), Buffer.from(`${record}\n`));
 }
 
 function recordIn(directory: string): BlockDigest[] {

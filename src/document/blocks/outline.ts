@@ -94,6 +94,12 @@ export class Outline {
     return regionAt(this.ours, offset) ?? this.foreignAt(offset);
   }
 
+  /** Whether the line that starts here opens or closes a block. */
+  isMarker(start: number): boolean {
+    const region = this.at(start);
+    return region !== undefined && (start < region.bodyStart || start >= region.bodyEnd);
+  }
+
   foreignAt(offset: number): Region | undefined {
     const known = regionAt(this.known, offset);
     return known && hasClosingLine(known) ? known : (regionAt(this.paired, offset) ?? known);

@@ -4,8 +4,9 @@ import type { Warning } from '../operation.ts';
 import { fromRaw } from '../syntax/encoding.ts';
 import type { Source } from '../syntax/source.ts';
 import { closingOf } from './markers.ts';
-import { hasClosingLine, OURS, type Outline, type Region } from './outline.ts';
+import { OURS, type Outline, type Region } from './outline.ts';
 import { isSyncedTitle } from './synced.ts';
+import { bareHeading } from './titles.ts';
 
 /** `program` writes the block again from what it knows, whatever has been changed in it. So does `sync`, which is ours. */
 export type Owner = 'person' | 'sync' | 'program';
@@ -25,8 +26,9 @@ export function foreignBlockWarning({ tool, title }: Region): Warning {
 }
 
 /** The block that the layout names, if nothing shows that it is more than a person's heading above their entries. */
-export function headingIn(source: Source, { own }: Outline): Region | undefined {
-  if (!own || hasClosingLine(own) || own.title.toLowerCase().includes(OURS)) return undefined;
+export function headingIn(source: Source, outline: Outline): Region | undefined {
+  const own = bareHeading(outline);
+  if (!own) return undefined;
   for (const cursor = source.cursor(own.bodyStart, own.bodyEnd); cursor.next(); ) if (cursor.isEntry) return own;
   return undefined;
 }

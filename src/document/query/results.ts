@@ -3,22 +3,25 @@ import type { Outline } from '../blocks/outline.ts';
 import type { Family } from '../syntax/address.ts';
 import type { Cursor } from '../syntax/cursor.ts';
 import { fromRaw } from '../syntax/encoding.ts';
-import { LineSearch, literal } from '../syntax/search.ts';
 import type { Source } from '../syntax/source.ts';
-import { type Entry, namesAt, toEntry } from './entries.ts';
+import { type Entry, toEntry } from './entries.ts';
+import { type Label, Word } from './word.ts';
 
 /** An entry must pass all that is given. */
 export interface Query {
-  /** Part of its address, of a name or of its comment, in any letter case. */
+  /** Words, each of which is part of its address, of a name or of its comment, in any letter case. */
   text?: string | undefined;
   enabled?: boolean | undefined;
   family?: Family | undefined;
   /** The title of the innermost block that holds it. */
   block?: string | undefined;
+  /** What else a word may be found in. */
+  labels?: (word: string) => Label[];
+  /** Lets lines through that are no entries. They have no `entry()`. */
+  others?: (line: Cursor) => boolean;
 }
 
 const ENTRIES_PER_PIECE = 512;
-const NOT_ASCII = /[^\0-\x7f]/;
 
 /** Steps through the entries that pass a query, in file order. */
 export class Results {
@@ -28,9 +31,7 @@ export class Results {
   private readonly source: Source;
   private readonly outline: Outline;
   private readonly query: Query;
-  private readonly text: string;
-  /** Finds at least the lines that hold the text. */
-  private readonly search: LineSearch | undefined;
+  private readonly words: Word[];
   private from: number;
   private readonly to: number;
   /** The number of the cursor's line, or 0 if it has not been counted since the last jump. */
@@ -41,10 +42,11 @@ export class Results {
     this.outline = outline;
     this.query = query;
     this.cursor = source.cursor();
-    this.text = query.text?.toLowerCase() ?? '';
-    // Other letters have several encodings, and cases that bytes do not show.
-    const pattern = NOT_ASCII.test(this.text) ? '[\\x80-\\xff]' : literal(this.text);
-    this.search = this.text === '' ? undefined : new LineSearch(source, pattern);
+    const words = new Set(query.text?.normalize().toLowerCase().split(/\s+/));
+    // A comment is shown with its "#", which is no part of it.
+    this.words = [...words]
+      .filter((word) => word !== '' && (word !== '#' || words.size === 1))
+      .map((word) => new Word(source, word, query.labels?.(word)));
     const blocks = outline.regions.filter(({ title }) => query.block !== undefined && fromRaw(title) === query.block);
     this.from = query.block === undefined ? source.start : (blocks[0]?.start ?? source.end);
     this.to = query.block === undefined ? source.end : blocks.reduce((to, { end }) => Math.max(to, end), 0);
@@ -52,14 +54,14 @@ export class Results {
 
   /** Moves to the next entry. `false` if there is none. */
   next(): boolean {
-    const { cursor, search, to } = this;
+    const { cursor, to } = this;
     while (this.from < to) {
-      const start = search ? search.next(this.from, to) : this.from;
-      if (start === -1) break;
+      const start = this.candidate();
+      if (start >= to) break;
       this.number = start === this.from && this.number > 0 ? this.number + 1 : 0;
       cursor.next(start);
       this.from = cursor.end;
-      if (cursor.count > 0 && this.passes()) return true;
+      if ((cursor.count > 0 || this.query.others?.(cursor)) && this.passes()) return true;
     }
     this.from = to;
     return false;
@@ -71,15 +73,23 @@ export class Results {
     return toEntry(this.cursor, this.number, this.outline.at(start)?.title);
   }
 
+  /** The first line that no word rules out. */
+  private candidate(): number {
+    let start = this.from;
+    for (let last = -1; last !== start && start < this.to; ) {
+      last = start;
+      for (const word of this.words) if (start < this.to) start = word.next(start, this.to);
+    }
+    return start;
+  }
+
   private passes(): boolean {
     const { cursor } = this;
     const { enabled, family, block } = this.query;
     if (enabled !== undefined && cursor.enabled !== enabled) return false;
-    if (family !== undefined && cursor.family !== family) return false;
+    if (family !== undefined && (cursor.count === 0 || cursor.family !== family)) return false;
     if (block !== undefined && fromRaw(this.outline.at(cursor.start)?.title ?? '') !== block) return false;
-    if (this.text === '') return true;
-    const holds = (field: string): boolean => field.toLowerCase().includes(this.text);
-    return namesAt(cursor).some(holds) || holds(cursor.ip) || holds(fromRaw(cursor.comment() ?? ''));
+    return this.words.length === 0 || this.words.every((word) => word.isOn(cursor));
   }
 }
 

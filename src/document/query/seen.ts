@@ -1,5 +1,6 @@
 // Finds a line again that somebody was shown, in a file that may have changed since.
 import { createHash } from 'node:crypto';
+import { HostsError, invalid } from '../../errors.ts';
 import type { Outline } from '../blocks/outline.ts';
 import type { SeenLine } from '../operation.ts';
 import type { Source } from '../syntax/source.ts';
@@ -19,6 +20,17 @@ function digestAt(source: Source, outline: Outline, start: number): string {
 export function seenLine(source: Source, outline: Outline, start: number): SeenLine {
   const number = source.lineNumber(start);
   return { number, head: textAt(source, start).slice(0, HEAD_BYTES), digest: digestAt(source, outline, start) };
+}
+
+export function checkSeen({ number, head, digest }: SeenLine): SeenLine {
+  if (!Number.isInteger(number) || typeof head !== 'string' || head === '' || typeof digest !== 'string') {
+    throw invalid('The request does not say which line it is about.');
+  }
+  return { number, head, digest };
+}
+
+export function changedSince({ number }: SeenLine): HostsError {
+  return new HostsError('ERR_CONFLICT', `Line ${number} has changed since it was read, so nothing was written.`);
 }
 
 /** Where the line starts now, if it has its text and its block. One that has moved must not be there twice. */

@@ -1,12 +1,14 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Action, Failure, State } from '../protocol.ts';
-import { Button, count, Empty } from './controls.tsx';
+import type { Action, Failure, Filter, State } from '../protocol.ts';
+import { useAimedClicks } from './clicks.ts';
+import { Button, count } from './controls.tsx';
 import { Entries } from './entries.tsx';
+import { useFocusFallback } from './focus.ts';
 import { History } from './history.tsx';
 import { ImportForm } from './import-form.tsx';
 import { ASK, type Notice, Notices } from './notices.tsx';
-import { Context, type PageContext } from './page-context.ts';
+import { Context, type Goal, type PageContext } from './page-context.ts';
 import { Review } from './review.tsx';
 import { call, useLiveState } from './server.ts';
 import { Sidebar } from './sidebar.tsx';
@@ -18,13 +20,19 @@ const UNKNOWN: State = { version: 0, file: '' };
 export function App() {
   const { state = UNKNOWN, connected } = useLiveState();
   const [tab, setTab] = useState<(typeof TABS)[number]>('Entries');
-  const [block, setBlock] = useState<string>();
+  const [chosen, setBlock] = useState<string>();
+  const { on = 0, off = 0, blocks = [] } = state.census ?? {};
+  // While an editor saves the file, it may have no entries at all for a moment.
+  const block = on + off === 0 || blocks.some(({ title }) => title === chosen) ? chosen : undefined;
+  const [filter, setFilter] = useState<Filter>({});
+  const [goal, setGoal] = useState<Goal>();
   const [dialog, show] = useState<ComponentChildren>();
   const [notice, setNotice] = useState<Notice>();
   const [writes, setWrites] = useState(0);
+  useFocusFallback();
+  useAimedClicks();
 
   useEffect(() => {
-    if (state.census && !state.census.blocks.some(({ title }) => title === block)) setBlock(undefined);
     if (state.file) document.title = `${state.file} – hostwright`;
   }, [state]);
 
@@ -36,18 +44,31 @@ export function App() {
         propose={(force) => call('propose', { ...action, force: force || action.force })}
       />,
     );
-  const undo = (): void => review('Undo the last change', { type: 'undo' });
+  const undo = (step?: string): void => review('Undo the last change', { type: 'undo', step });
   const fail = ({ message }: Failure): void => setNotice({ text: message, failed: true });
   const page: PageContext = {
     state,
     show,
     review,
+    showHistory: () => setTab('History'),
+    goal,
+    goTo(wanted) {
+      setTab(wanted.list === 'text' ? 'Text' : 'Entries');
+      setGoal(wanted);
+    },
+    reach(isThere) {
+      // What hides the line gives way: first the search and the filters, then the block.
+      if (!isThere && Object.keys(filter).length > 0) setFilter({});
+      else if (!isThere && block !== undefined) setBlock(undefined);
+      else setGoal(undefined);
+    },
     askForRights: () => page.track(call('rights', {})),
     async track(write, undoable = true) {
       setNotice(undefined);
       setWrites((now) => now + 1);
       const outcome = await write.finally(() => setWrites((now) => now - 1));
-      const offer = outcome.changed && undoable ? { label: 'Undo', run: undo } : undefined;
+      const { step } = outcome;
+      const offer = step && undoable ? { label: 'Undo', run: () => undo(step) } : undefined;
       setNotice({ text: outcome.summary, details: outcome.warnings, offer });
       return outcome;
     },
@@ -72,7 +93,7 @@ export function App() {
         <span class="path" title={state.file}>
           {state.file}
         </span>
-        <Button icon="undo" label="Undo" quiet disabled={!connected} onClick={undo} />
+        <Button icon="undo" label="Undo" quiet disabled={!connected} onClick={() => undo()} />
         <Button
           icon="import"
           label="Import"
@@ -85,8 +106,8 @@ export function App() {
       <div role="alert">
         {!connected && (
           <p class="banner bad">
-            <b>Disconnected.</b> What you see may be out of date. If <code>hostwright ui</code> has ended, run it again
-            and open its new address.
+            <b>Disconnected.</b> What you see may be out of date. If hostwright has ended, start it again and open its
+            new address.
           </p>
         )}
         {connected && state.readOnly && (
@@ -104,7 +125,7 @@ export function App() {
             setTab('Entries');
           }}
         />
-        <main>
+        <main tabIndex={-1}>
           <nav class="tabs" aria-label="Views">
             {TABS.map((name) => (
               <button key={name} type="button" aria-current={name === tab} onClick={() => setTab(name)}>
@@ -114,13 +135,8 @@ export function App() {
           </nav>
           {tab === 'History' ? (
             <History />
-          ) : state.error ? (
-            <Empty title="The file cannot be read" failed>
-              <p>{state.error}</p>
-              <Button label="See earlier versions" onClick={() => setTab('History')} />
-            </Empty>
           ) : tab === 'Entries' ? (
-            <Entries block={block} />
+            <Entries block={block} choose={setBlock} filter={filter} setFilter={setFilter} />
           ) : tab === 'Text' ? (
             <Text />
           ) : (

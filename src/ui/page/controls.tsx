@@ -1,9 +1,10 @@
 import type { ComponentChildren } from 'preact';
-import { useId } from 'preact/hooks';
+import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 
 const ICONS = {
   add: 'M8 3v10M3 8h10',
   close: 'M4 4l8 8M12 4l-8 8',
+  comment: 'M6.5 2.5l-1.5 11M11 2.5l-1.5 11M3 6h10.5M2.5 10H13',
   delete: 'M2.5 4.5h11M6 4.5v-2h4v2M4 4.5l.6 9h6.8l.6-9',
   edit: 'M2.5 13.5l.7-3.2 7.8-7.8 2.5 2.5-7.8 7.8zM9.5 4l2.5 2.5',
   export: 'M8 10V2.5M5 5.5l3-3 3 3M3 10.5v3h10v-3',
@@ -45,8 +46,9 @@ export function Button({ label, icon, bare, quiet, primary, disabled, onClick }:
       class={`button ${bare ? 'bare' : quiet ? 'quiet' : primary ? 'primary' : ''}`}
       aria-label={bare ? label : undefined}
       title={bare ? label : undefined}
-      disabled={disabled}
-      onClick={onClick}
+      // A button that is truly disabled would drop the focus.
+      aria-disabled={disabled}
+      onClick={disabled ? (event) => event.preventDefault() : onClick}
     >
       {icon && <Icon name={icon} />}
       {!bare && label}
@@ -109,16 +111,36 @@ interface FieldProps {
   suggestions?: string[] | undefined;
   disabled?: boolean;
   required?: boolean;
+  /** For a field that comes after its dialog has opened. */
+  takesFocus?: boolean;
   edit(value: string): void;
 }
 
-export function Field({ label, hint, fault, suggestions, edit, ...input }: FieldProps) {
+function useFirstFocus<Control extends HTMLElement>(takesFocus = false) {
+  const control = useRef<Control>(null);
+  useLayoutEffect(() => void (takesFocus && control.current?.focus()), []);
+  return control;
+}
+
+export function TextArea({ label, takesFocus, edit, ...area }: FieldProps & { rows: number }) {
+  const control = useFirstFocus<HTMLTextAreaElement>(takesFocus);
+  return (
+    <label class="field">
+      {label}
+      <textarea {...area} ref={control} spellcheck={false} onInput={(event) => edit(event.currentTarget.value)} />
+    </label>
+  );
+}
+
+export function Field({ label, hint, fault, suggestions, takesFocus, edit, ...input }: FieldProps) {
   const id = useId();
+  const control = useFirstFocus<HTMLInputElement>(takesFocus);
   return (
     <div class="field">
       <label for={id}>{label}</label>
       <input
         {...input}
+        ref={control}
         id={id}
         type="text"
         list={suggestions && `${id}-list`}
@@ -151,7 +173,7 @@ export function Empty({ title, failed, children }: { title: string; failed?: boo
   );
 }
 
-export function Loading({ text = 'Loading…' }: { text?: string }) {
+export function Loading({ text = 'Loading…' }: { text?: string | undefined }) {
   return (
     <div class="empty late" role="status">
       <span class="spinner" />

@@ -14,9 +14,11 @@ interface Props {
   buttons: ComponentChildren;
   children: ComponentChildren;
   submit?(): void;
+  /** What Escape does, in place of closing it for good. */
+  back?: (() => void) | undefined;
 }
 
-export function Dialog({ title, wide, writing, failure, buttons, children, submit }: Props) {
+export function Dialog({ title, wide, writing, failure, buttons, children, submit, back }: Props) {
   const { show, state, askForRights } = usePageContext();
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
@@ -33,6 +35,8 @@ export function Dialog({ title, wide, writing, failure, buttons, children, submi
   useLayoutEffect(() => {
     const element = dialog.current;
     element?.showModal();
+    // The browser would choose the form.
+    element?.querySelector<HTMLElement>('input, textarea, button')?.focus();
     // Only a dialog that is closed gives the focus back.
     return () => element?.close();
   }, []);
@@ -41,9 +45,10 @@ export function Dialog({ title, wide, writing, failure, buttons, children, submi
       ref={dialog}
       class={wide ? 'wide' : undefined}
       aria-labelledby={id}
-      onClose={({ currentTarget }) => currentTarget.isConnected && show()}
+      onClose={({ currentTarget }) => currentTarget.isConnected && (back ?? show)()}
     >
       <form
+        tabIndex={-1}
         onSubmit={(event) => {
           event.preventDefault();
           submit?.();

@@ -1,24 +1,37 @@
-import { useEffect, useRef, useState } from 'preact/hooks';
-import type { Filter, Range } from '../protocol.ts';
-import { Button, Choice, count, Empty, Icon, Loading } from './controls.tsx';
+import { useEffect, useRef } from 'preact/hooks';
+import type { Filter, Row } from '../protocol.ts';
+import { BlockTextForm, RenameForm } from './block-forms.tsx';
+import { Button, Choice, count, Empty, Icon } from './controls.tsx';
 import { EntryForm } from './entry-form.tsx';
 import { EntryRow } from './entry-row.tsx';
 import { ExportForm } from './export-form.tsx';
 import { usePageContext } from './page-context.ts';
 import { usePages } from './pages.ts';
-import { call } from './server.ts';
+import { Review } from './review.tsx';
+import { proposeImport } from './server.ts';
 import { VirtualList } from './virtual-list.tsx';
 
-export function Entries({ block }: { block: string | undefined }) {
-  const { state, show, review } = usePageContext();
-  const [filter, setFilter] = useState<Filter>({});
+interface Props {
+  block: string | undefined;
+  choose(title: string): void;
+  filter: Filter;
+  setFilter(filter: Filter): void;
+}
+
+export function Entries({ block, choose, filter, setFilter }: Props) {
+  const { state, show } = usePageContext();
   const search = useRef<HTMLInputElement>(null);
   const query = { ...filter, text: filter.text?.trim() || undefined, block };
-  const pages = usePages((range: Range) => call('entries', { ...range, filter: query }), JSON.stringify(query));
-  const { total, partial, failure } = pages;
-  const owner = state.census?.blocks.find(({ title }) => title === block)?.owner;
+  const pages = usePages<Row>('entries', query);
+  const { total, partial } = pages.held ?? {};
+  const { owner, source } = state.census?.blocks.find(({ title }) => title === block) ?? {};
   const add = (): void => show(<EntryForm block={owner ? undefined : block} />);
-  const narrow = (change: Filter): void => setFilter((now) => ({ ...now, ...change }));
+  const narrow = (change: Filter): void => setFilter({ ...filter, ...change });
+  const enterList = (event: KeyboardEvent): void => {
+    if (event.key !== 'ArrowDown') return;
+    event.preventDefault();
+    document.querySelector('.list')?.dispatchEvent(new KeyboardEvent('keydown', { key: 'Home' }));
+  };
 
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
@@ -30,6 +43,17 @@ export function Entries({ block }: { block: string | undefined }) {
     return () => removeEventListener('keydown', onKey);
   }, []);
 
+  const none =
+    query.text || filter.family || filter.enabled !== undefined ? (
+      <Empty title="No entry matches">
+        <Button label="Clear the search and filters" onClick={() => setFilter({})} />
+      </Empty>
+    ) : (
+      <Empty title="No entries yet">
+        <p>An entry points a name at an address.</p>
+        <Button label="Add the first" onClick={add} />
+      </Empty>
+    );
   return (
     <>
       <div class="bar">
@@ -37,17 +61,10 @@ export function Entries({ block }: { block: string | undefined }) {
         <span class="hint grow" role="status">
           {total !== undefined && `${count(total)}${partial ? '+' : ''} ${total === 1 ? 'entry' : 'entries'}`}
         </span>
-        {block !== undefined && !owner && (
-          <Button
-            icon="delete"
-            label="Delete block"
-            quiet
-            onClick={() => review(`Delete ${block}`, { type: 'delete-block', block })}
-          />
-        )}
         <Button icon="export" label="Export" quiet onClick={() => show(<ExportForm block={block} />)} />
         <Button icon="add" label="Add entry" primary onClick={add} />
       </div>
+      {block !== undefined && !owner && <BlockBar block={block} source={source} choose={choose} />}
       {owner && <p class="callout warn">This block is written by {owner}, which may put back what you change.</p>}
       <div class="bar filters">
         <div class="search">
@@ -59,6 +76,7 @@ export function Entries({ block }: { block: string | undefined }) {
             placeholder="Search (press /)"
             spellcheck={false}
             value={filter.text ?? ''}
+            onKeyDown={enterList}
             onInput={(event) => narrow({ text: event.currentTarget.value })}
           />
         </div>
@@ -83,24 +101,32 @@ export function Entries({ block }: { block: string | undefined }) {
           choose={(family) => narrow({ family })}
         />
       </div>
-      {failure && !total ? (
-        <Empty title={failure.message} failed />
-      ) : total === undefined ? (
-        <Loading />
-      ) : total > 0 ? (
-        <VirtualList label="Entries" pages={pages} height={35}>
-          {(row) => <EntryRow row={row} showsBlock={block === undefined} />}
-        </VirtualList>
-      ) : query.text || filter.family || filter.enabled !== undefined ? (
-        <Empty title="No entry matches">
-          <Button label="Clear the search and filters" onClick={() => setFilter({})} />
-        </Empty>
-      ) : (
-        <Empty title="No entries yet">
-          <p>An entry points a name at an address.</p>
-          <Button label="Add the first" onClick={add} />
-        </Empty>
-      )}
+      <VirtualList label="Entries" pages={pages} height={35} none={none}>
+        {(row) => <EntryRow row={row} showsBlock={block === undefined} />}
+      </VirtualList>
     </>
+  );
+}
+
+function BlockBar({ block, source, choose }: { block: string; source: string | undefined; choose: Props['choose'] }) {
+  const { show, review } = usePageContext();
+  const download = (force: boolean) => proposeImport({ from: 'refresh', block, ...(force && { force: 'yes' }) }, '');
+  const refresh = (): void => show(<Review title={`Refresh ${block}`} undoable propose={download} />);
+  return (
+    <div class="bar tools">
+      <Button icon="edit" label="Edit as text" onClick={() => show(<BlockTextForm block={block} />)} />
+      <Button label="Rename" onClick={() => show(<RenameForm block={block} choose={choose} />)} />
+      <Button
+        icon="delete"
+        label="Delete block"
+        onClick={() => review(`Delete ${block}`, { type: 'delete-block', block })}
+      />
+      {source && <Button icon="import" label="Refresh" onClick={refresh} />}
+      {source && (
+        <span class="path" title={source}>
+          {source}
+        </span>
+      )}
+    </div>
   );
 }

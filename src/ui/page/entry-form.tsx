@@ -1,12 +1,22 @@
-import { useState } from 'preact/hooks';
-import type { Action, Failure, Fields, Row } from '../protocol.ts';
+import { useRef, useState } from 'preact/hooks';
+import type { Action, Fields, Row } from '../protocol.ts';
+import { HeadingOffer } from './block-forms.tsx';
 import { Button, Field } from './controls.tsx';
 import { Dialog } from './dialog.tsx';
 import { usePageContext } from './page-context.ts';
 import { call, useAnswer } from './server.ts';
+import { useWrite } from './use-write.ts';
+
+const WHOLE_LINE = /^\s*(\d+(?:\.\d+){3}|\S*:\S*:\S*)\s+([^#\s][^#]*?)\s*(?:#\s*(.*))?$/;
 
 function fieldsOf({ ip, names, comment = '' }: Row): Fields {
   return { ip, names: names.join(' '), comment };
+}
+
+/** The fields that a pasted line fills. */
+function pastedFields(text: string): Fields | undefined {
+  const [, ip, names = '', comment] = WHOLE_LINE.exec(text) ?? [];
+  return ip === undefined ? undefined : { ip, names, ...(comment && { comment }) };
 }
 
 /** Edits `row`, or without one adds an entry. */
@@ -15,36 +25,39 @@ export function EntryForm({ row: opened, block = '' }: { row?: Row; block?: stri
   const [row, setRow] = useState(opened);
   // An edit sends only what was typed, so that the rest of the line keeps every byte.
   const [typed, setTyped] = useState<Fields>(opened ? {} : { block });
-  const [failure, setFailure] = useState<Failure>();
-  const [writing, setWriting] = useState(false);
+  const { writing, failure, clear, write } = useWrite();
+  const isSaving = useRef(false);
+  const others = useRef<string[]>(undefined);
   const shown = { ...(row && fieldsOf(row)), ...typed };
-  const { value } = useAnswer(
-    () => call('validate', { fields: typed, seen: row?.seen }),
-    [typed, row, page.state.version],
-  );
-  const { faults = {}, conflict } = (writing ? undefined : value) ?? {};
+  const validate = async (fields: Fields) => {
+    const answer = await call('validate', { fields, seen: row?.seen, others: others.current });
+    others.current = answer.others ?? others.current;
+    return answer;
+  };
+  const { value } = useAnswer(() => validate(typed), [typed, row, page.state.version]);
+  const { faults = {}, conflict, heading } = (writing ? undefined : value) ?? {};
 
   const save = async (force: boolean): Promise<void> => {
+    if (isSaving.current) return;
+    isSaving.current = true;
     const fields = row ? typed : { ip: '', names: '', ...typed };
     const action: Action = row ? { type: 'edit', seen: row.seen, fields } : { type: 'add', fields };
-    setWriting(true);
-    try {
-      const now = await call('validate', { fields, seen: row?.seen });
-      if (now.conflict || Object.keys(now.faults).length > 0) return setTyped({ ...fields });
-      await page.track(call('change', { ...action, force }));
-      page.show();
-    } catch (error) {
-      setFailure(error as Failure);
-    } finally {
-      setWriting(false);
-    }
+    // If the check cannot be had, the write says why.
+    const now = await validate(fields).catch(() => undefined);
+    const isFaulty = now && (now.conflict || Object.keys(now.faults).length > 0);
+    if (isFaulty) setTyped({ ...fields });
+    const outcome = isFaulty ? undefined : await write({ ...action, force });
+    if (outcome?.line) page.goTo({ list: 'entries', line: outcome.line, focus: row !== undefined });
+    isSaving.current = false;
   };
   const bind = (field: keyof Fields) => ({
     value: shown[field] ?? '',
     fault: faults[field],
     edit(text: string): void {
-      setTyped((earlier) => ({ ...earlier, [field]: text }));
-      setFailure(undefined);
+      // Somebody who types a line letter by letter would go on in the wrong field.
+      const isPasted = (field === 'ip' || field === 'names') && text.slice(0, -1) !== shown[field];
+      setTyped((earlier) => ({ ...earlier, ...((isPasted && pastedFields(text)) || { [field]: text }) }));
+      clear();
     },
   });
   const { now } = conflict ?? {};
@@ -77,9 +90,9 @@ export function EntryForm({ row: opened, block = '' }: { row?: Row; block?: stri
           <Button
             label={now ? 'Edit that line instead' : 'Make it a new entry'}
             onClick={() => {
-              if (!now) setTyped({ ...shown, block: row?.owner ? '' : (row?.block ?? '') });
+              setTyped(now ? conflict.fields : { ...shown, block: row?.owner ? '' : (row?.block ?? '') });
               setRow(now);
-              setFailure(undefined);
+              clear();
             }}
           />
         </div>
@@ -102,6 +115,7 @@ export function EntryForm({ row: opened, block = '' }: { row?: Row; block?: stri
           {...bind('block')}
         />
       )}
+      <HeadingOffer title={shown.block ?? ''} heading={heading} />
     </Dialog>
   );
 }

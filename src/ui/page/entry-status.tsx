@@ -1,6 +1,4 @@
-import type { ComponentChildren } from 'preact';
-import type { EntryStatus, Problem } from '../protocol.ts';
-import { usePageContext } from './page-context.ts';
+import type { EntryStatus } from '../protocol.ts';
 
 const WORDS: Record<EntryStatus, string> = {
   off: 'Off',
@@ -16,19 +14,5 @@ export function StatusBadge({ status, id }: { status: EntryStatus; id?: string }
     <span id={id} class={`verdict ${status}`}>
       {WORDS[status]}
     </span>
-  );
-}
-
-export function ProblemNote({ problem, children }: { problem: Problem; children?: ComponentChildren }) {
-  const { review } = usePageContext();
-  return (
-    <p class={`problem ${problem.severity}`}>
-      {problem.message} <span>{problem.fix}</span> {children}
-      {problem.fix.includes('hostwright fmt') && (
-        <button type="button" class="link" onClick={() => review('Tidy the file', { type: 'format' })}>
-          Tidy the file
-        </button>
-      )}
-    </p>
   );
 }

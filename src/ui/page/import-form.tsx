@@ -1,6 +1,8 @@
 import { useState } from 'preact/hooks';
-import type { ImportOptions } from '../protocol.ts';
-import { Button, Choice, Field } from './controls.tsx';
+import type { Failure, ImportOptions, Proposal } from '../protocol.ts';
+import { HeadingOffer } from './block-forms.tsx';
+import { ColumnChoice, type Columns } from './column-choice.tsx';
+import { Button, Choice, Field, TextArea } from './controls.tsx';
 import { Dialog } from './dialog.tsx';
 import { usePageContext } from './page-context.ts';
 import { Review } from './review.tsx';
@@ -8,7 +10,8 @@ import { call, proposeImport, useAnswer } from './server.ts';
 
 /** A block is its entries, so to make one is to import into a new title. */
 export function ImportForm({ block: chosen, isNew }: { block?: string | undefined; isNew?: boolean }) {
-  const own = usePageContext().state.census?.blocks.filter(({ owner }) => !owner) ?? [];
+  const { state } = usePageContext();
+  const own = state.census?.blocks.filter(({ owner }) => !owner) ?? [];
   const [block, setBlock] = useState(own.find(({ title }) => title === chosen)?.title ?? '');
   const [from, setFrom] = useState<'text' | 'file' | 'url'>('text');
   const [text, setText] = useState('');
@@ -18,34 +21,56 @@ export function ImportForm({ block: chosen, isNew }: { block?: string | undefine
   const [replaces, setReplaces] = useState(false);
   const [skips, setSkips] = useState(false);
   const [reviewing, setReviewing] = useState(false);
-  const { faults = {} } =
-    useAnswer(() => call('validate', { fields: { block, ip: ip || undefined } }), [block, ip]).value ?? {};
+  const [refusal, setRefusal] = useState<Failure>();
+  const [table, setTable] = useState<{ body: unknown; titles: string[]; columns: Columns }>();
+  const { faults = {}, heading } =
+    useAnswer(() => call('validate', { fields: { block, ip: ip || undefined } }), [block, ip, state.version]).value ??
+    {};
   const exists = own.some(({ title }) => title === block.trim());
   const body = { text, file, url }[from];
   const title = isNew ? 'New block' : 'Import';
+  const choice = table?.body === body ? table : undefined;
 
   if (reviewing && body) {
     const options: ImportOptions = {
-      from: from === 'url' ? 'url' : 'bytes',
+      from,
       name: from === 'file' ? (file?.name ?? '') : '',
       mode: replaces && exists ? 'replace' : 'merge',
       block,
       ip,
+      columns: Object.entries(choice?.columns ?? {})
+        .map((pair) => pair.join('='))
+        .join(),
       ...(skips && { skipInvalid: 'yes' }),
+    };
+    // What is mended in the form leads back to it.
+    const refuse = (failure: Failure): Promise<Proposal> => {
+      const { titles, code } = failure;
+      if (titles) setTable({ body, titles, columns: choice?.columns ?? {} });
+      if (code === 'ERR_FILE_CHANGED') setFile(undefined);
+      if (titles || code === 'ERR_FILE_CHANGED') {
+        setRefusal(failure);
+        setReviewing(false);
+      }
+      return Promise.reject(failure);
     };
     return (
       <Review
         title={block ? `Import into ${block}` : title}
         undoable
         back={() => setReviewing(false)}
-        propose={(force) => proposeImport({ ...options, ...(force && { force: 'yes' }) }, body)}
+        propose={(force) => proposeImport({ ...options, ...(force && { force: 'yes' }) }, body).catch(refuse)}
       />
     );
   }
   return (
     <Dialog
       title={title}
-      submit={() => setReviewing(true)}
+      failure={refusal}
+      submit={() => {
+        setRefusal(undefined);
+        setReviewing(true);
+      }}
       buttons={<Button label="Show the diff" primary disabled={!body || Object.keys(faults).length > 0} />}
     >
       <Field
@@ -58,6 +83,7 @@ export function ImportForm({ block: chosen, isNew }: { block?: string | undefine
         fault={faults.block}
         edit={setBlock}
       />
+      <HeadingOffer title={block} heading={heading} />
       <Choice
         label="Source"
         options={[
@@ -69,16 +95,13 @@ export function ImportForm({ block: chosen, isNew }: { block?: string | undefine
         choose={(source) => setFrom(source as typeof from)}
       />
       {from === 'text' && (
-        <label class="field">
-          Entries, as hosts lines, CSV or JSON
-          <textarea
-            rows={6}
-            value={text}
-            spellcheck={false}
-            placeholder={'10.0.0.5 app.test\n10.0.0.6 db.test'}
-            onInput={(event) => setText(event.currentTarget.value)}
-          />
-        </label>
+        <TextArea
+          label="Entries, as hosts lines, CSV or JSON"
+          rows={6}
+          value={text}
+          placeholder={'10.0.0.5 app.test\n10.0.0.6 db.test'}
+          edit={setText}
+        />
       )}
       {from === 'file' && (
         <label class="field">
@@ -87,8 +110,15 @@ export function ImportForm({ block: chosen, isNew }: { block?: string | undefine
         </label>
       )}
       {from === 'url' && (
-        <Field label="URL of the list" value={url} placeholder="https://" hint="It is downloaded once." edit={setUrl} />
+        <Field
+          label="URL of the list"
+          value={url}
+          placeholder="https://"
+          hint="A block remembers it, and can be refreshed."
+          edit={setUrl}
+        />
       )}
+      {choice && <ColumnChoice {...choice} choose={(columns) => setTable({ ...choice, columns })} />}
       <Field
         label="Address for bare names"
         value={ip}

@@ -1,6 +1,13 @@
 import { type ComponentChildren, createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { Action, Outcome, State } from '../protocol.ts';
+import type { Action, ListName, Outcome, State } from '../protocol.ts';
+
+/** A line that a list is to bring into view. */
+export interface Goal {
+  list: ListName;
+  line: number;
+  focus: boolean;
+}
 
 /** What every part of the page can do. */
 export interface PageContext {
@@ -15,6 +22,11 @@ export interface PageContext {
   askForRights(): Promise<unknown>;
   /** Shows the diff, and writes if the user agrees. */
   review(title: string, action: Action): void;
+  showHistory(): void;
+  goal: Goal | undefined;
+  goTo(goal: Goal): void;
+  /** Says whether the list has the goal's line. */
+  reach(isThere: boolean): void;
 }
 
 export const Context = createContext<PageContext>(undefined as never);

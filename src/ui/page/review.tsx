@@ -1,11 +1,36 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { Diff, Failure, Proposal } from '../protocol.ts';
-import { Button, Loading } from './controls.tsx';
+import type { Diff, Failure, Impact, Proposal } from '../protocol.ts';
+import { Button, count, Loading } from './controls.tsx';
 import { Dialog } from './dialog.tsx';
 import { usePageContext } from './page-context.ts';
 import { call } from './server.ts';
 
 const KINDS = { '+': 'plus', '-': 'minus', ' ': '', gap: 'gap' };
+
+const FATES = { new: 'New', changed: 'Changed', removed: 'Removed' };
+const AGAIN: Record<string, string> = {
+  ERR_CONFLICT: 'The file changed meanwhile, so nothing was written. This is the new diff.',
+  ERR_EXPIRED: 'Many other reviews came between, so nothing was written. This diff was made again.',
+};
+
+export function ImpactView({ impact: { blocks, moreBlocks, ownLines, moreOwnLines } }: { impact: Impact }) {
+  const named = Object.entries(FATES).flatMap(([fate, word]) => {
+    const titles = blocks.filter((block) => block.fate === fate).map(({ title }) => title);
+    return titles.length > 0 ? `${word} ${titles.length > 1 ? 'blocks' : 'block'}: ${titles.join(', ')}.` : [];
+  });
+  if (moreBlocks > 0) named.push(`And ${count(moreBlocks)} more blocks.`);
+  return (
+    <>
+      {named.length > 0 && <p class="impact">{named.join(' ')}</p>}
+      {ownLines.length > 0 && (
+        <div class="callout warn">
+          Your own lines, outside any block, that are removed or rewritten:
+          <code>{[...ownLines, ...(moreOwnLines > 0 ? [`… and ${count(moreOwnLines)} more`] : [])].join('\n')}</code>
+        </div>
+      )}
+    </>
+  );
+}
 
 export function DiffView({ diff: { lines, clipped } }: { diff: Diff }) {
   return (
@@ -32,7 +57,7 @@ interface Props {
 /** Shows what a change would do, and writes exactly that. */
 export function Review({ title, undoable, propose, back }: Props) {
   const page = usePageContext();
-  const [attempt, setAttempt] = useState({ force: false, again: false });
+  const [attempt, setAttempt] = useState({ force: false, again: '' });
   const [proposal, setProposal] = useState<Proposal>();
   const [failure, setFailure] = useState<Failure>();
   const [writing, setWriting] = useState(false);
@@ -49,7 +74,8 @@ export function Review({ title, undoable, propose, back }: Props) {
       await page.track(call('accept', { id: proposal.id }), undoable);
       page.show();
     } catch (error) {
-      if ((error as Failure).code === 'ERR_CONFLICT') setAttempt({ ...attempt, again: true });
+      const again = AGAIN[(error as Failure).code];
+      if (again) setAttempt({ ...attempt, again });
       else setFailure(error as Failure);
     }
     setWriting(false);
@@ -61,21 +87,21 @@ export function Review({ title, undoable, propose, back }: Props) {
       writing={writing}
       failure={failure}
       submit={accept}
+      back={back}
       buttons={
         <>
           {back && <Button label="Back" onClick={back} />}
           {failure?.forceable && !attempt.force && (
-            <Button label="Force…" onClick={() => setAttempt({ force: true, again: false })} />
+            <Button label="Force…" onClick={() => setAttempt({ force: true, again: '' })} />
           )}
           <Button label="Apply" primary disabled={writing || !proposal?.changed} />
         </>
       }
     >
       <div role="status">
-        {attempt.again && (
-          <p class="callout warn">The file changed meanwhile, so nothing was written. This is the new diff.</p>
-        )}
+        {attempt.again && !failure && <p class="callout warn">{attempt.again}</p>}
         {proposal && <p class="summary">{proposal.summary}</p>}
+        {proposal && <ImpactView impact={proposal.diff.impact} />}
         {!!proposal?.warnings.length && <p class="callout warn">{proposal.warnings.join('\n')}</p>}
       </div>
       {proposal?.changed && <DiffView diff={proposal.diff} />}

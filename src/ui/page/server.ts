@@ -4,7 +4,12 @@ import type { Calls, Failure, ImportOptions, Proposal, State } from '../protocol
 
 const UNREACHABLE: Failure = {
   code: 'UNAVAILABLE',
-  message: 'hostwright does not answer. Is the command still running?',
+  message: 'hostwright does not answer. Is it still running?',
+};
+
+const FILE_CHANGED: Failure = {
+  code: 'ERR_FILE_CHANGED',
+  message: 'The file has changed or moved since you chose it. Choose it again.',
 };
 
 /** Rejects with a `Failure`. */
@@ -23,7 +28,13 @@ export function call<Name extends keyof Calls>(
   return post(name, JSON.stringify(request));
 }
 
-export function proposeImport(options: ImportOptions, body: Blob | string): Promise<Proposal> {
+export async function proposeImport(options: ImportOptions, body: Blob | string): Promise<Proposal> {
+  // A browser sends no file that has changed since it was chosen, and that would pass for a failure of the network.
+  if (typeof body !== 'string')
+    await body
+      .slice(0, 1)
+      .arrayBuffer()
+      .catch(() => Promise.reject(FILE_CHANGED));
   return post(`import?${new URLSearchParams({ ...options })}`, body);
 }
 

@@ -20,7 +20,7 @@ export function Sidebar({ chosen, choose }: Props) {
       <div class={chosen === undefined ? 'block all chosen' : 'block all'}>
         <button type="button" class="title" aria-current={chosen === undefined} onClick={() => choose(undefined)}>
           <span>All entries</span>
-          <small>{counts && count(counts.on + counts.off)}</small>
+          <small>{counts && count(counts.on + counts.off + counts.broken)}</small>
         </button>
       </div>
       <div class="bar">

@@ -1,46 +1,76 @@
 // The two views that show lines as they stand in the file.
-import type { Range, TextLine } from '../protocol.ts';
-import { Empty, Loading } from './controls.tsx';
-import { ProblemNote, StatusBadge } from './entry-status.tsx';
+import type { TextLine } from '../protocol.ts';
+import { Empty } from './controls.tsx';
+import { StatusBadge } from './entry-status.tsx';
+import { Link, ProblemNotes, useLineChange } from './line-controls.tsx';
+import { LineForm } from './line-form.tsx';
 import { usePageContext } from './page-context.ts';
 import { usePages } from './pages.ts';
-import { call } from './server.ts';
 import { VirtualList } from './virtual-list.tsx';
 
 export function Text() {
-  return <Lines from="text" label="Lines of the file" none="The file is empty" />;
+  const pages = usePages<TextLine>('text');
+  return (
+    <VirtualList
+      label="Lines of the file"
+      kind="text"
+      pages={pages}
+      height={22}
+      none={<Empty title="The file is empty" />}
+    >
+      {(line) => <Line line={line} />}
+    </VirtualList>
+  );
 }
 
 export function Problems() {
-  if (usePageContext().state.problems === undefined) return <Loading text="Checking the file…" />;
-  return <Lines from="problems" label="Lines with problems" none="No problems" />;
+  const pages = usePages<TextLine>('problems');
+  return (
+    <VirtualList
+      label="Lines with problems"
+      kind="problems"
+      pages={pages}
+      height={80}
+      none={<Empty title="No problems" />}
+    >
+      {(line) => <Line line={line} offersJump />}
+    </VirtualList>
+  );
 }
 
-function Lines({ from, label, none }: { from: 'text' | 'problems'; label: string; none: string }) {
-  const pages = usePages((range: Range) => call(from, range), from);
-  if (pages.failure && !pages.total) return <Empty title={pages.failure.message} failed />;
-  if (pages.total === undefined) return <Loading />;
-  if (pages.total === 0) return <Empty title={none} />;
+function Line({ line, offersJump }: { line: TextLine; offersJump?: boolean }) {
+  const { show, goTo } = usePageContext();
+  const [change] = useLineChange(line);
+  const { seen, enabled, tokens, verdict, problems } = line;
+  // A missing entry is told on line 1, which is not at fault.
+  const isAtFault = seen.head !== '' && problems.some(({ code }) => code !== 'missing-localhost');
   return (
-    <VirtualList label={label} kind={from} pages={pages} height={from === 'text' ? 22 : 56}>
-      {({ number, tokens, verdict, problems }: TextLine) => (
-        <>
-          <div class="line">
-            <span class="number">{number}</span>
-            <span class="code">
-              {tokens.map(([kind, text]) => (
-                <span key={kind} class={`token-${kind}`}>
-                  {text}
-                </span>
-              ))}
+    <>
+      <div class="line">
+        <span class="number">{seen.number}</span>
+        <span class="code">
+          {tokens.map(([kind, text]) => (
+            <span key={kind} class={`token-${kind}`}>
+              {text}
             </span>
-            {verdict && <StatusBadge status={verdict} />}
-          </div>
-          {problems.map((problem) => (
-            <ProblemNote key={problem.code} problem={problem} />
           ))}
-        </>
+        </span>
+        {verdict && <StatusBadge status={verdict} />}
+      </div>
+      <ProblemNotes line={line} />
+      {isAtFault && (
+        <p class="problem links">
+          <Link label="Edit" onClick={() => show(<LineForm seen={seen} />)} />
+          {enabled && <Link label="Comment out" onClick={() => change({ type: 'comment', seen })} />}
+          <Link label="Delete" onClick={() => change({ type: 'delete', seen })} />
+          {offersJump && (
+            <Link
+              label={`Go to line ${seen.number}`}
+              onClick={() => goTo({ list: 'text', line: seen.number, focus: true })}
+            />
+          )}
+        </p>
       )}
-    </VirtualList>
+    </>
   );
 }

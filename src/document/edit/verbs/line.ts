@@ -1,7 +1,6 @@
 // Changes exactly one line, whatever other lines have its names.
-import { HostsError } from '../../../errors.ts';
 import type { OneLine, SkipReason } from '../../operation.ts';
-import { findSeen } from '../../query/seen.ts';
+import { changedSince, findSeen } from '../../query/seen.ts';
 import { checkComment, suffixFor } from '../../syntax/comment.ts';
 import { fromRaw } from '../../syntax/encoding.ts';
 import { type Line, NONE } from '../../table/column.ts';
@@ -14,9 +13,7 @@ export function editLine(context: EditContext, { seen, changes }: OneLine): Skip
   const { lines, rows } = table;
   const start = findSeen(context.source, context.outline, seen);
   const line = start === undefined ? NONE : table.lineAt(start);
-  if (line === NONE || lines.isRemoved(line)) {
-    throw new HostsError('ERR_CONFLICT', `Line ${seen.number} has changed since it was read, so nothing was written.`);
-  }
+  if (line === NONE || lines.isRemoved(line)) throw changedSince(seen);
   if (changes === 'remove') {
     lines.remove(line);
     return undefined;

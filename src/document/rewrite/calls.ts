@@ -1,0 +1,46 @@
+// Validates the operations that change lines as text, as `../calls.ts` does for those on entries.
+import { invalid, quote } from '../../errors.ts';
+import { inBlock, PLAIN } from '../blocks/layout.ts';
+import type { Operation, Rewrite, SeenLine } from '../operation.ts';
+import { checkSeen } from '../query/seen.ts';
+
+const TYPES: readonly string[] = ['renameBlock', 'closeHeading', 'blockText', 'lineText'] satisfies Rewrite['type'][];
+
+export function isRewrite(operation: Operation): operation is Rewrite {
+  return TYPES.includes(operation.type);
+}
+
+export function renameBlock(block: string, title: string): Rewrite {
+  return { type: 'renameBlock', block: checkTitle(block), title: checkTitle(title) };
+}
+
+export function closeHeading(block: string): Rewrite {
+  return { type: 'closeHeading', block: checkTitle(block) };
+}
+
+export function blockText(block: string, text: string, digest?: string): Rewrite {
+  return { type: 'blockText', block: checkTitle(block), text: checkText(text), digest };
+}
+
+export function lineText(seen: SeenLine, change: 'comment' | 'remove' | { text: string }): Rewrite {
+  const checked = change === 'comment' || change === 'remove' ? change : { text: checkText(change?.text) };
+  return { type: 'lineText', seen: checkSeen(seen), change: checked };
+}
+
+export function recheckRewrite(given: Rewrite): Rewrite {
+  if (given.type === 'renameBlock') return renameBlock(given.block, given.title);
+  if (given.type === 'closeHeading') return closeHeading(given.block);
+  if (given.type === 'blockText') return blockText(given.block, given.text, given.digest);
+  return lineText(given.seen, given.change);
+}
+
+function checkTitle(title: unknown): string {
+  if (typeof title !== 'string' || title === '') throw invalid(`A block needs a title, not ${quote(title)}.`);
+  inBlock(PLAIN, title);
+  return title.trim();
+}
+
+function checkText(text: unknown): string {
+  if (typeof text !== 'string') throw invalid(`The text must be a string, not ${quote(text)}.`);
+  return text;
+}

@@ -1,0 +1,40 @@
+// A click counts for what the pointer was aimed at, and not for what has slipped under it since.
+import { useEffect } from 'preact/hooks';
+
+const SLACK = 4;
+// About as long as it takes to see that a list has moved.
+const REACTION = 700;
+
+function lineAt({ target }: Event): string | undefined {
+  return (target as Element).closest<HTMLElement>('[data-line]')?.dataset.line;
+}
+
+let changedAt = -Infinity;
+
+export function noteListChange(): void {
+  changedAt = performance.now();
+}
+
+export function useAimedClicks(): void {
+  useEffect(() => {
+    let aim = { x: 0, y: 0, line: undefined as string | undefined };
+    const onMove = (event: PointerEvent): void => {
+      const { x, y } = event;
+      if (Math.hypot(x - aim.x, y - aim.y) > SLACK) aim = { x, y, line: lineAt(event) };
+    };
+    const onClick = (event: MouseEvent): void => {
+      // The keyboard's clicks have no count.
+      if (event.detail === 0 || !(event.target as Element).closest('button')) return;
+      const line = lineAt(event);
+      const hasSlipped = line !== undefined && line !== aim.line && performance.now() - changedAt < REACTION;
+      if (event.detail === 1 && !hasSlipped) return;
+      event.preventDefault();
+      event.stopPropagation();
+    };
+    addEventListener('pointermove', onMove, true);
+    addEventListener('pointerdown', onMove, true);
+    addEventListener('click', onClick, true);
+    // The second press of a double click must not move the focus to a button that it does not press.
+    addEventListener('mousedown', onClick, true);
+  }, []);
+}

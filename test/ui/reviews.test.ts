@@ -1,0 +1,133 @@
+// What the page's server says of a change, and what it finds.
+import { appendFileSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { inPageWords } from '../../src/ui/words.ts';
+import { LOCALHOST, textOf } from '../support/scratch.ts';
+import { serve } from './rig.ts';
+import { SAMPLE } from './sample.ts';
+
+const signed = ({ lines }, wanted) => lines.flatMap(({ sign, text }) => (sign === wanted ? text : []));
+
+test("a large import above another tool's block removes nothing, in the review and in the history", async () => {
+  const { post, call } = await serve();
+  const list = Array.from({ length: 50_000 }, (_, n) => `0.0.0.0 tracker-number-${n}.example\n`).join('');
+  const proposal = await post('import?mode=merge&block=ads', list);
+  expect(proposal.summary).toBe('Added 50,000 names in ads');
+  const { step } = await call('accept', { id: proposal.id });
+  for (const diff of [proposal.diff, await call('step', { id: step })]) {
+    expect(signed(diff, '-')).toEqual([]);
+    expect(diff.impact).toMatchObject({ blocks: [{ title: 'ads', fate: 'new' }], ownLines: [] });
+  }
+});
+
+test.each(['local', 'staging', 'office'])('deleting block %s shows no line of its neighbours', async (block) => {
+  const { call } = await serve();
+  const { diff, summary } = await call('propose', { type: 'delete-block', block });
+  expect(summary).toMatch(`Deleted block ${block}: removed `);
+  expect([signed(diff, '+'), diff.impact.blocks]).toEqual([[], [{ title: block, fate: 'removed' }]]);
+});
+
+test("a review names the user's own lines that go, and a restore warns of another program's edit", async () => {
+  const { file, call } = await serve(LOCALHOST);
+  const { step: id } = await call('change', { type: 'add', fields: { ip: '10.0.0.1', names: 'a.test' } });
+  expect((await call('propose', { type: 'restore', id })).warnings).toEqual([]);
+  appendFileSync(file, '# theirs\n');
+  await call('change', { type: 'add', fields: { ip: '10.0.0.2', names: 'b.test' } });
+  const { warnings, diff } = await call('propose', { type: 'restore', id });
+  expect(warnings).toEqual([expect.stringContaining('another program')]);
+  expect(diff.impact.ownLines).toEqual(['10.0.0.1 a.test', '10.0.0.2 b.test', '# theirs']);
+});
+
+test('the earlier of two open reviews can be applied', async () => {
+  const { call } = await serve();
+  const first = await call('propose', { type: 'delete-block', block: 'local' });
+  await call('propose', { type: 'delete-block', block: 'office' });
+  expect(await call('accept', { id: first.id })).toMatchObject({ summary: 'Deleted block local' });
+});
+
+test('letting a line win switches no line on', async () => {
+  const text =
+    '10.0.0.1 a.test\n# 10.0.0.2 a.test\n::1 a.test\n\n# b\n# 10.0.0.2 a.test b.test\n# end b\n10.0.0.2 a.test\n';
+  const { file, call, rows } = await serve(text);
+  const { id } = await call('propose', { type: 'prefer', seen: (await rows()).at(-1).seen });
+  await call('accept', { id });
+  expect(textOf(file)).toBe(`# ${text}`);
+});
+
+test('a new block keeps pasted comment lines, and a merge says that it does not', async () => {
+  const { file, post, call } = await serve(LOCALHOST);
+  const pasted = '# the shop\n10.0.0.1  a.test\n\n# later\n10.0.0.2 b.test\n';
+  const { id, summary } = await post('import?from=text&mode=merge&block=lab', pasted);
+  await call('accept', { id });
+  expect([summary, textOf(file)]).toEqual([
+    'Added a.test and b.test in lab',
+    `${LOCALHOST}\n# lab\n${pasted}# end lab\n`,
+  ]);
+  expect((await post('import?from=text&mode=merge&block=lab', pasted)).warnings).toEqual([
+    expect.stringMatching(/left out/),
+  ]);
+});
+
+test('no entry goes under a heading, or into a section of another tool', async () => {
+  const { file, post, call } = await serve();
+  for (const block of ['Machines at home', 'Docker Desktop', 'Added by Docker Desktop', 'End of section']) {
+    const add = { type: 'add', force: true, fields: { ip: '10.0.0.1', names: 'a.test', block } };
+    expect((await call('change', add)).message).toMatch(/choose another/i);
+    expect((await post(`import?mode=merge&block=${block}`, '10.0.0.1 a.test')).message).toMatch(/choose another/i);
+  }
+  expect(await call('change', { type: 'make-block', block: 'Added by Docker Desktop' })).toMatchObject({
+    code: 'ERR_HEADING',
+  });
+  expect(textOf(file)).toBe(SAMPLE);
+});
+
+test("a block's text keeps the bytes of unchanged lines, and takes no marker, bad line or stale edit", async () => {
+  const before = '127.0.0.1 localhost\r\n# b\r\n10.0.0.1\ta.test # caf\xe9\r\nbroken\r\n# end b\r\n';
+  const { file, call } = await serve(Buffer.from(before, 'latin1'));
+  const { text, digest } = await call('source', { block: 'b' });
+  const edit = (more) => call('change', { type: 'edit-block', block: 'b', digest, text: text + more });
+  for (const more of ['# end b', '# b', '# c\n# end c', '10.0.0.300 x.test', `# ${'x'.repeat(600)}`, '10.0.0.1 a\0']) {
+    expect(await edit(more)).toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+  }
+  expect(await edit('# new\n10.0.0.2 b.test')).toMatchObject({ summary: 'Added b.test in b' });
+  expect(await edit('# late')).toMatchObject({ code: 'ERR_CONFLICT' });
+  expect(readFileSync(file, 'latin1')).toBe(before.replace('# end', '# new\r\n10.0.0.2 b.test\r\n# end'));
+});
+
+test('a line that is edited as text takes localhost away only by force', async () => {
+  const { call, rows } = await serve(LOCALHOST);
+  expect(await call('change', { type: 'edit-line', seen: (await rows())[0].seen, text: '# gone' })).toMatchObject({
+    forceable: true,
+    message: expect.stringMatching(/need it\.$/),
+  });
+});
+
+test.each([
+  ['10.8.0.2 wiki.corp.test # needs', [20]],
+  ['office api', [21]],
+  ['machines', [5]],
+  ['shadowed', [21]],
+  ['off home', [7]],
+  ['29', []],
+  ['30 docker', [30]],
+  ['BÜch', [32]],
+  ['error camera', [33]],
+])('the search %j finds what the rows show', async (text, numbers) => {
+  const { rows } = await serve(`${SAMPLE}10.0.0.1 xn--bcher-kva.test\n10.0.0.300 camera.lan\n`);
+  expect((await rows({ text })).map(({ seen }) => seen.number)).toEqual(numbers);
+});
+
+test.each([
+  ['It was edited. Use --force, or the option force: true, to undo anyway.', 'It was edited.'],
+  [
+    'Line 2: "a. --b" is bad. To ignore "c.", add --column aliases=\nLine 3: no.',
+    'Line 2: "a. --b" is bad. \nLine 3: no.',
+  ],
+  ['It has no backup "1". List them with "hostwright backups".', 'It has no backup "1".'],
+  [
+    'Cannot write /etc/hosts: permission denied. Run it again with --sudo.',
+    'Cannot write /etc/hosts: permission denied.',
+  ],
+])('%j loses its advice in the page', (message, shown) => {
+  expect(inPageWords(message)).toBe(shown);
+});
