@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Family } from '../document/syntax/address.ts';
-import { attempt, invalid } from '../errors.ts';
+import { attempt, invalid, quote } from '../errors.ts';
 import { openElevatedSession } from '../hosts/elevated-session.ts';
 import { platform } from '../platform/current.ts';
 import { showProgress, stopProgress } from './progress.ts';
@@ -27,6 +27,7 @@ export interface WriteFlags extends ReadFlags {
   flush?: boolean;
   exec?: string;
   force?: boolean;
+  keepOff?: boolean;
   inPlace?: boolean;
   overrideReadOnly?: boolean;
   namesPerLine?: number;
@@ -49,6 +50,7 @@ const SHARED = {
   create: ['--create', 'make the file if it is missing'],
   inPlace: ['--in-place', 'write into the file itself, as the source of a bind mount needs'],
   overrideReadOnly: ['--override-read-only', 'write a file that is marked read-only, and leave it marked'],
+  keepOff: ['--keep-off', 'if --block is paused, leave it paused'],
   force: ['--force', "allow it to take localhost away, or to take over a person's heading"],
 } satisfies FlagTable;
 
@@ -56,10 +58,26 @@ export const COMMON = 'Common options:';
 
 export function withFlags(command: Command, ...names: (keyof typeof SHARED)[]): Command {
   for (const name of names) {
-    command.option(...SHARED[name]);
+    if (name === 'block') command.option(...SHARED.block, oneBlock);
+    else command.option(...SHARED[name]);
     if (name === 'file') command.option(...SHARED.windows).hook('preAction', () => settleFile(command.opts()));
   }
   return command;
+}
+
+/** The parser of `--block` where a command works in one. */
+export function oneBlock(title: string, earlier: string | undefined): string {
+  if (earlier === undefined || earlier === title) return title;
+  throw new InvalidArgumentError(
+    `This command takes one block, and ${quote(earlier)} is given too. Run it once for each.`,
+  );
+}
+
+/** The titles of a repeated `--block`. */
+export function blocksIn({ block }: { block?: string[] }): string[] {
+  const titles = [...new Set(block?.map((title) => title.trim()))];
+  if (titles.includes('')) throw invalid('--block needs a name, but it is empty.');
+  return titles;
 }
 
 function settleFile(flags: WriteFlags): void {

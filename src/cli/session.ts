@@ -24,6 +24,7 @@ export function hasWritten(): boolean {
 
 export function optionsOf(flags: WriteFlags): HostsOptions {
   if (flags.block === '') throw invalid('--block needs a name, but it is empty.');
+  if (flags.keepOff && flags.block === undefined) throw invalid('--keep-off needs --block.');
   return {
     hostsFile: hostsFileOf(flags),
     header: flags.block,
@@ -37,6 +38,7 @@ export function optionsOf(flags: WriteFlags): HostsOptions {
     overrideReadOnly: flags.overrideReadOnly,
     guard: !flags.force,
     joinLocalhost: false,
+    joinLines: false,
   };
 }
 

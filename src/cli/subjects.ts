@@ -18,10 +18,11 @@ export interface Subject {
   name?: string | undefined;
   pattern?: RegExp | undefined;
   ip?: string | undefined;
+  range?: string | undefined;
   block?: string | undefined;
 }
 
-const EVERY_NAME = /^/;
+export const EVERY_NAME = /^/;
 const MAX_EXPLAINED = 10;
 
 export function matchOf({ name, pattern }: Subject): string | RegExp {
@@ -32,7 +33,7 @@ export async function subjectsOf(given: readonly string[], flags: ReadFlags & { 
   const words = [...new Set(given)];
   if (flags.match) return words.map((word) => ({ label: `a name that holds ${word}`, pattern: containing(word) }));
   const [ip = '', ...names] = words;
-  if (looksLikeAddress(ip) && names.length > 0 && !names.some(looksLikeAddress)) {
+  if (looksLikeAddress(ip) && !ip.includes('/') && names.length > 0 && !names.some(looksLikeAddress)) {
     if (await arePairs(ip, names, flags)) return names.map((name) => ({ label: `${name} at ${ip}`, name, ip }));
     if (!flags.quiet && !flags.json) warn(`${ip} does not have ${names.join(' or ')}, so it stands for all its names.`);
   }
@@ -54,12 +55,12 @@ function keyOf(operation: Operation): string | undefined {
   if (operation.type === 'remove')
     return subjectKey({ ip: operation.ip, name: operation.names === '*' ? undefined : operation.names[0] });
   if (!('match' in operation)) return undefined;
-  const { ip, block } = operation as Partial<Subject>;
-  return subjectKey({ name: String(operation.match), ip, block });
+  const { ip, range, block } = operation as Partial<Subject>;
+  return subjectKey({ name: String(operation.match), ip, range, block });
 }
 
-function subjectKey({ name, pattern = EVERY_NAME, ip, block }: Partial<Subject>): string {
-  return JSON.stringify([name ?? String(pattern), ip, block]);
+function subjectKey({ name, pattern = EVERY_NAME, ip, range, block }: Partial<Subject>): string {
+  return JSON.stringify([name ?? String(pattern), ip, range, block]);
 }
 
 export interface Miss {
@@ -109,7 +110,29 @@ export async function explainMisses(misses: readonly Miss[], flags: ReadFlags): 
 }
 
 function whyNoBlock(blocks: readonly Block[], asked: string | undefined): string | undefined {
-  const block = blocks.find(({ title }) => title.toLowerCase() === asked?.trim().toLowerCase());
-  if (block && block.tool !== 'hostwright') return 'That block belongs to another tool. Give its names instead.';
-  return block && block.title !== asked ? `Its title is spelled ${block.title}.` : undefined;
+  const block = blockLike(blocks, asked);
+  return block && (whoseBlock(block) ?? (block.title !== asked ? `Its title is spelled ${block.title}.` : undefined));
+}
+
+function blockLike(blocks: readonly Block[], asked: string | undefined): Block | undefined {
+  return blocks.find(({ title }) => title.toLowerCase() === asked?.trim().toLowerCase());
+}
+
+function whoseBlock({ title, tool, firstLine, lastLine }: Block): string | undefined {
+  if (tool === 'hostwright') return undefined;
+  const owner = tool === 'other' ? 'another tool' : `another tool, ${tool}`;
+  return `Block ${title} (lines ${firstLine} to ${lastLine}) belongs to ${owner}. Give its names instead, without --block.`;
+}
+
+/** Says whose it is, for each of the titles that is another tool's. */
+export async function otherToolsBlocks(titles: readonly string[], flags: ReadFlags): Promise<Map<string, string>> {
+  const file = titles.length === 0 ? undefined : await readFile({ file: flags.file }).catch(() => undefined);
+  const blocks = file ? listBlocks(file.source, file.outline) : [];
+  const owners = new Map<string, string>();
+  for (const title of titles) {
+    const block = blocks.find((each) => each.title === title) ?? blockLike(blocks, title);
+    const message = block && whoseBlock(block);
+    if (message) owners.set(title, message);
+  }
+  return owners;
 }

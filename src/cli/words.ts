@@ -19,6 +19,11 @@ export function isMistypedAddress(word: string): boolean {
   );
 }
 
+/** What a script prints for a value that it did not get. */
+export function isMissingValue(word: string): boolean {
+  return /^(null|undefined|none|nil|nan)$/i.test(word);
+}
+
 /** The loopback address of the other family, if this is one. */
 export function loopbackCounterpart(ip: string): string | undefined {
   if (!isLoopback(addressKey(ip) ?? '')) return undefined;

@@ -29,7 +29,7 @@ import type {
 } from './operation.ts';
 import { BOOLEAN, checkOptions, FAMILY, type Rule, STRING } from './options.ts';
 import { namesAt } from './query/entries.ts';
-import { checkAddress } from './syntax/address.ts';
+import { checkAddress, rangeTest } from './syntax/address.ts';
 import { checkComment, checkCommentLine } from './syntax/comment.ts';
 import { Cursor } from './syntax/cursor.ts';
 import { asBuffer, toRaw } from './syntax/encoding.ts';
@@ -37,29 +37,34 @@ import { checkName, checkSoughtName } from './syntax/name.ts';
 import { savedLines } from './syntax/saved.ts';
 import { Writer } from './syntax/writer.ts';
 
-const ADD_RULES = { comment: STRING, enabled: BOOLEAN };
-const SET_RULES = { comment: STRING };
+const SET_RULES = { comment: STRING, keepOff: BOOLEAN };
+const ADD_RULES = { ...SET_RULES, enabled: BOOLEAN };
+const REMOVE_HOST_RULES = { family: FAMILY, disabled: BOOLEAN, range: STRING, comment: STRING };
 const TITLE: Rule = [(value) => typeof value === 'string' && value !== '', 'a title'];
 const SWITCH_RULES = { family: FAMILY, ip: STRING, block: TITLE };
 const OTHERS: Rule = [(value) => value === 'entries' || value === 'blocks', '"entries" or "blocks"'];
-const REPLACE_RULES = { notes: [Array.isArray, 'an array of strings'], block: TITLE } satisfies Record<string, Rule>;
+const REPLACE_RULES = {
+  notes: [Array.isArray, 'an array of strings'],
+  block: TITLE,
+  keepOff: BOOLEAN,
+} satisfies Record<string, Rule>;
 const LIST_MODES: readonly unknown[] = ['merge', 'append', 'replace', 'unload'];
 const LIST_RULES: Record<keyof ApplyListOptions, Rule> = {
   mode: [(value) => LIST_MODES.includes(value), '"merge", "append", "replace" or "unload"'],
   notes: REPLACE_RULES.notes,
   pack: BOOLEAN,
   force: BOOLEAN,
+  keepOff: BOOLEAN,
   systemEntries: [Array.isArray, 'an array of entries'],
 };
 const LONGEST_ADDRESS = 45;
 
 export function add(ip: string, names: Names, options?: AddOptions): Edit {
-  const { comment, enabled = true } = checkOptions('add()', options, ADD_RULES);
-  return mapping('add', ip, names, enabled, comment);
+  return mapping('add', ip, names, checkOptions('add()', options, ADD_RULES));
 }
 
 export function set(ip: string, names: Names, options?: SetOptions): Edit {
-  return mapping('set', ip, names, true, checkOptions('set()', options, SET_RULES).comment);
+  return mapping('set', ip, names, checkOptions('set()', options, SET_RULES));
 }
 
 export function remove(ip: string, names: Names, options?: RemoveOptions): Edit {
@@ -70,8 +75,11 @@ export function remove(ip: string, names: Names, options?: RemoveOptions): Edit 
 }
 
 export function removeHost(match: Match, options?: RemoveHostOptions): Edit {
-  const { family, disabled = false } = checkOptions('removeHost()', options, { family: FAMILY, disabled: BOOLEAN });
-  return { type: 'removeHost', match: checkMatch(match), family, disabled };
+  const { family, disabled = false, range, comment } = checkOptions('removeHost()', options, REMOVE_HOST_RULES);
+  if (range !== undefined) rangeTest(range);
+  if (comment?.trim() === '') throw invalid('The comment to look for must not be empty.');
+  const filter = { ...(range && { range }), ...(comment && { comment: comment.trim() }) };
+  return { type: 'removeHost', match: checkMatch(match), family, disabled, ...filter };
 }
 
 export function switchNames(type: 'enable' | 'disable' | 'toggle', match: Match, options?: EnableOptions): Edit {
@@ -123,7 +131,7 @@ export function line({ number, head, digest }: OneLine['seen'], given: OneLine['
 }
 
 export function replace(given: Layout, entries: readonly NewEntry[], options?: ReplaceOptions): Edit {
-  const { notes = [], block } = checkOptions<ReplaceOptions>('replace()', options, REPLACE_RULES);
+  const { notes = [], block, keepOff } = checkOptions<ReplaceOptions>('replace()', options, REPLACE_RULES);
   const layout = block === undefined ? given : inBlock(given, block);
   if (layout.header === undefined) throw invalid('replace() rewrites a block, so it needs the option "header".');
   if (!Array.isArray(entries)) throw invalid(`replace() expects an array of entries, not ${quote(entries)}.`);
@@ -132,6 +140,7 @@ export function replace(given: Layout, entries: readonly NewEntry[], options?: R
     entries: Array.from(entries, checkEntry),
     notes: Array.from(notes, (note) => checkNote(layout, note)),
     ...(block && { block }),
+    ...(keepOff && { keepOff }),
   };
 }
 
@@ -140,6 +149,7 @@ export function applyList(layout: Layout, list: string | Uint8Array, options?: A
     mode = 'merge',
     notes,
     pack,
+    keepOff,
     force = false,
     systemEntries = [],
   } = checkOptions('applyList()', options, LIST_RULES);
@@ -158,6 +168,7 @@ export function applyList(layout: Layout, list: string | Uint8Array, options?: A
     system: Array.from(systemEntries, checkEntry),
     force,
     ...(pack && { pack }),
+    ...(keepOff && { keepOff }),
   };
 }
 
@@ -174,17 +185,26 @@ export function restore(id: string): Operation {
   return { type: 'restore', id };
 }
 
+/** Checks what an operation needs of its layout, and returns it. */
+export function inLayout<T extends Edit | ListEdit>({ header }: Layout, edit: T): T {
+  if ('keepOff' in edit && header === undefined && !('block' in edit))
+    throw invalid('The option "keepOff" needs a "header".');
+  return edit;
+}
+
 /** Validates an operation that crossed a process boundary, as if its call were made here. */
 export function recheck(layout: Layout, given: Operation): Edit | ListEdit {
   switch (given.type) {
     case 'add':
-      return add(given.ip, given.names, { comment: given.comment, enabled: given.enabled });
+      return add(given.ip, given.names, { comment: given.comment, enabled: given.enabled, keepOff: given.keepOff });
     case 'set':
-      return set(given.ip, given.names, { comment: given.comment });
+      return set(given.ip, given.names, { comment: given.comment, keepOff: given.keepOff });
     case 'remove':
       return remove(given.ip, given.names, { disabled: given.disabled });
-    case 'removeHost':
-      return removeHost(given.match, { family: given.family, disabled: given.disabled });
+    case 'removeHost': {
+      const { type: _, match, ...options } = given;
+      return removeHost(match, options);
+    }
     case 'enable':
     case 'disable':
     case 'toggle': {
@@ -196,7 +216,7 @@ export function recheck(layout: Layout, given: Operation): Edit | ListEdit {
     case 'line':
       return line(given.seen, given.changes);
     case 'replace':
-      return replace(layout, given.entries, { notes: given.notes, block: given.block });
+      return replace(layout, given.entries, { notes: given.notes, block: given.block, keepOff: given.keepOff });
     case 'list':
       return recheckList(layout, given);
     case 'format':
@@ -206,8 +226,8 @@ export function recheck(layout: Layout, given: Operation): Edit | ListEdit {
   }
 }
 
-function recheckList(layout: Layout, { mode, text, notes, system, force, pack }: ListEdit): ListEdit {
-  const checked = applyList(layout, text, { mode, notes, systemEntries: system, force, pack });
+function recheckList(layout: Layout, { mode, text, notes, system, force, pack, keepOff }: ListEdit): ListEdit {
+  const checked = applyList(layout, text, { mode, notes, systemEntries: system, force, pack, keepOff });
   if (Buffer.compare(checked.text, text) !== 0) throw invalid('The request holds a malformed list.');
   return checked;
 }
@@ -241,10 +261,16 @@ export function checkEntry(entry: NewEntry): CheckedEntry {
   return { ip, names, enabled, comment: entryComment(entry.comment, ip, names) };
 }
 
-function mapping(type: 'add' | 'set', ip: string, names: Names, enabled: boolean, comment?: string): Edit {
+function mapping(
+  type: 'add' | 'set',
+  ip: string,
+  names: Names,
+  { enabled = true, comment, keepOff }: AddOptions,
+): Edit {
   checkAddress(ip);
   const checked = listOf(names, checkName);
-  return { type, ip, names: checked, enabled, comment: entryComment(comment, ip, checked) };
+  const edit = { type, ip, names: checked, enabled, comment: entryComment(comment, ip, checked) };
+  return keepOff ? { ...edit, keepOff } : edit;
 }
 
 function entryComment(comment: string | undefined, ip: string, names: readonly string[]): string | undefined {

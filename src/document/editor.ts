@@ -5,6 +5,7 @@ import { restoreMarker } from './blocks/restore-marker.ts';
 import { EditContext } from './edit/context.ts';
 import { planRender, type RenderPlan } from './edit/render.ts';
 import { Verbs } from './edit/verbs/apply.ts';
+import { keepingOff } from './edit/verbs/switch.ts';
 import { format } from './format/format.ts';
 import { applyList, type OnSkip } from './list/apply.ts';
 import { entriesOf } from './list/text.ts';
@@ -67,7 +68,8 @@ export class Editor {
   }
 
   applyList(list: ListEdit, onSkip: OnSkip): void {
-    applyList(this.#verbsFor(list).context, list, onSkip);
+    const { context } = this.#verbsFor(list);
+    keepingOff(context, list.keepOff, () => applyList(context, list, onSkip));
   }
 
   /** Tells the table that will serve `next` of the names that are to come, so that it can load them together. */

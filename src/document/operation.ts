@@ -18,8 +18,14 @@ export interface NewEntry {
   comment?: string | undefined;
 }
 
+/** What the methods that write entries share. */
+export interface KeepOffOption {
+  /** If the block is paused, it stays so, and the entries come on with it. Needs a block. Default: `false`. */
+  keepOff?: boolean | undefined;
+}
+
 /** Options of `set`. */
-export interface SetOptions {
+export interface SetOptions extends KeepOffOption {
   /** Gives the names a line of their own, with this comment. */
   comment?: string | undefined;
 }
@@ -40,6 +46,10 @@ export interface RemoveOptions {
 export interface RemoveHostOptions extends RemoveOptions {
   /** Only entries of this IP version. */
   family?: Family | undefined;
+  /** Only entries with an address in this range, such as `10.0.0.0/24`. */
+  range?: string | undefined;
+  /** Only entries with exactly this comment. */
+  comment?: string | undefined;
 }
 
 /** Options of `disable` and `toggle`. */
@@ -72,7 +82,7 @@ export interface EntryChanges {
 }
 
 /** Options of `replace`. */
-export interface ReplaceOptions {
+export interface ReplaceOptions extends KeepOffOption {
   /** Comment lines for the top of the block, without `#`. */
   notes?: readonly string[] | undefined;
   /** Replace the block with this title, whatever `header` is. */
@@ -80,7 +90,7 @@ export interface ReplaceOptions {
 }
 
 /** Options of `applyList`. */
-export interface ApplyListOptions {
+export interface ApplyListOptions extends KeepOffOption {
   /**
    * `'merge'` gives each name the addresses that the list gives it, and `'append'` lets it keep its others too.
    * `'replace'` makes the block hold the list and nothing else. `'unload'` removes the entries. Default: `'merge'`.
@@ -124,7 +134,7 @@ export interface Switch extends EnableOptions {
   ip: string | undefined;
 }
 
-export interface Replace {
+export interface Replace extends KeepOffOption {
   type: 'replace';
   entries: readonly CheckedEntry[];
   notes: readonly string[];
@@ -132,7 +142,7 @@ export interface Replace {
 }
 
 /** A whole list of entries, as `applyList` queues it. */
-export interface ListEdit {
+export interface ListEdit extends KeepOffOption {
   type: 'list';
   mode: 'merge' | 'append' | 'replace' | 'unload';
   /** Checked entries as UTF-8, one on a line. */
@@ -167,9 +177,16 @@ export interface OneLine {
 
 /** An operation on single lines or on the block. */
 export type LineEdit =
-  | ({ type: 'add' | 'set' } & CheckedEntry)
+  | ({ type: 'add' | 'set' } & CheckedEntry & KeepOffOption)
   | { type: 'remove'; ip: string; names: readonly string[] | '*'; disabled: boolean }
-  | { type: 'removeHost'; match: CheckedMatch; family: Family | undefined; disabled: boolean }
+  | {
+      type: 'removeHost';
+      match: CheckedMatch;
+      family: Family | undefined;
+      disabled: boolean;
+      range?: string;
+      comment?: string;
+    }
   | Switch
   | OneLine
   | { type: 'edit'; name: string; changes: EntryChanges }
@@ -200,6 +217,8 @@ export type WarningCode =
   | 'generated-file'
   | 'other-owner'
   | 'heading'
+  | 'pause-ended'
+  | 'left-off'
   | 'marker-restored'
   | 'utf-16'
   | 'cr-line-ends'

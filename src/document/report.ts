@@ -9,6 +9,7 @@ import { unmetExpectations, unmetWarnings } from './check/verify.ts';
 import { byteOrderMarkWarnings, encodingWarnings, generatorWarnings } from './check/warnings.ts';
 import type { EditContext } from './edit/context.ts';
 import type { RenderPlan } from './edit/render.ts';
+import { pauseWarning } from './edit/verbs/pause.ts';
 import type { EditorListener } from './editor.ts';
 import type { Warning } from './operation.ts';
 import { fromRaw } from './syntax/encoding.ts';
@@ -22,6 +23,7 @@ export class Report implements EditorListener {
   readonly #isGuarded: boolean;
   /** About what was written, by message. */
   readonly #warnings = new Map<string, Warning>();
+  readonly #fromVerbs: Warning[] = [];
   #changesLocalhost = false;
   /** The outcome of a batch that took one table. */
   #single: { changes: Changes; expectations: Expectations } | undefined;
@@ -45,6 +47,9 @@ export class Report implements EditorListener {
       this.#several ??= { gone: new Writer(), come: new Writer(), unmet: [] };
       writeChangedLines(table, this.#several.gone, this.#several.come);
     }
+    const pauseEnded = pauseWarning(context);
+    this.#fromVerbs.push(...context.warnings);
+    if (pauseEnded) this.#warn(pauseEnded);
     const written = write();
     if (written !== context.source) this.#noteWrite(context, plan);
     this.#several?.unmet.push(unmetExpectations(expectations));
@@ -55,7 +60,7 @@ export class Report implements EditorListener {
   about(after: Source): { changes: Changes; warnings: Warning[] } {
     const before = this.#before;
     if (after !== before && this.#changesLocalhost) guardLocalhost(before, after);
-    const unmet = unmetWarnings(this.#single?.expectations ?? this.#expectationsIn(after));
+    const unmet = this.#fromVerbs.concat(unmetWarnings(this.#single?.expectations ?? this.#expectationsIn(after)));
     if (after === before) return { changes: noChanges(), warnings: [...encodingWarnings(before), ...unmet] };
     const aboutFirstLine = unmet.some(({ line }) => line === 1) ? [] : byteOrderMarkWarnings(before, after);
     const warnings = [...encodingWarnings(before), ...this.#warnings.values(), ...aboutFirstLine, ...unmet];

@@ -148,7 +148,7 @@ export class HostsDocument {
   #apply(edit: Edit): Outcome {
     this.#editor ??= new Editor(this.#source, this.#layout);
     this.#outline = this.#table = this.#problems = undefined;
-    const reason = this.#editor.apply(edit);
+    const reason = this.#editor.apply(calls.inLayout(this.#layout, edit));
     return reason ? { changed: false, reason } : { changed: true };
   }
 

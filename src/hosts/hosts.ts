@@ -158,12 +158,12 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
   /** The file as it is now, without what is still queued. */
   async read(): Promise<HostsDocument> {
     const { file, create, given } = this.#settings;
-    const { header, footer, scope, EOL, namesPerLine, joinLocalhost } = given;
+    const { header, footer, scope, EOL, namesPerLine, joinLocalhost, joinLines } = given;
     try {
       const { bytes } = await readOrNothing(file, create);
       // Loaded here, so that a command that only edits does not pay for the checker.
       const { HostsDocument } = await import('./document.ts');
-      return HostsDocument.parse(bytes, { header, footer, scope, EOL, namesPerLine, joinLocalhost });
+      return HostsDocument.parse(bytes, { header, footer, scope, EOL, namesPerLine, joinLocalhost, joinLines });
     } catch (error) {
       throw batchError(error, 'read', this.#settings);
     }
@@ -206,7 +206,7 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
   }
 
   #push(edit: Edit | ListEdit): this {
-    this.#queue.push(edit);
+    this.#queue.push(calls.inLayout(this.#settings.layout, edit));
     return this;
   }
 

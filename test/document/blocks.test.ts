@@ -34,8 +34,10 @@ describe('a block', () => {
 describe('when its last entry goes', () => {
   const REMOVE = ['removeHost', 'b'];
   table([
-    ['a block goes with its notes and blank lines', '::1 a\n\n# dev\n# note\n::2 b\n\n# end dev\n', REMOVE, '::1 a\n', DEV],
-    ['other text in it stays', '::1 a\n\n# dev\n::2 b\n# mine\n# end dev\n', REMOVE, '::1 a\n\n# mine\n', DEV],
+    ['a block goes with its blank lines', '::1 a\n\n# dev\n\n::2 b\n\n# end dev\n', REMOVE, '::1 a\n', DEV],
+    ['a comment at its top keeps it', '::1 a\n\n# dev\n# note\n::2 b\n\n# end dev\n', REMOVE, '::1 a\n\n# dev\n# note\n\n# end dev\n', DEV],
+    ['only removing the block takes its comments', '::1 a\n\n# dev\n# note\n::2 b\n# end dev\n', [REMOVE, ['replace', []]], '::1 a\n', DEV],
+    ['other text in it stays', '::1 a\n\n# dev\n::2 b\n# mine\n# end dev\n', REMOVE, '::1 a\n\n# dev\n# mine\n# end dev\n', DEV],
     ['a disabled entry keeps it', '# dev\n::2 b\n# ::3 c\n', REMOVE, '# dev\n# ::3 c\n', DEV],
     ['only one blank line goes', '::1 a\n\n\n# dev\n::2 b\n', REMOVE, '::1 a\n\n', DEV],
     ['a closed block goes without a header too', `::1 a\n\n${CI}`, REMOVE, '::1 a\n'],

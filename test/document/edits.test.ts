@@ -86,7 +86,7 @@ describe('a written line ends with a line break', () => {
   table([
     ['after a name joins', '::1 a\r\n10.0.0.1 b', ADD, '::1 a\r\n10.0.0.1 b n\r\n'],
     ['after a name goes', '# x\n::1 a b', ['removeHost', 'b'], '# x\n::1 a\n'],
-    ['after a split', '# x\n::1 a b', ['disable', 'a'], '# x\n::1 b\n# ::1 a\n'],
+    ['after a split', '# x\n::1 a b', ['disable', 'a'], '# x\n# ::1 a\n::1 b\n'],
     ['after a last comment', '# x\n# y', ADD, '# x\n# y\n10.0.0.1 n\n'],
     ['in place of a last line that went', '::1 a\n::2 b', [['removeHost', 'b'], ADD], '::1 a\n10.0.0.1 n\n'],
   ]);
@@ -97,8 +97,8 @@ describe('a disabled entry is a comment with an address and valid names', () => 
   table([
     ['with no space after the mark', '#::1 a\n', ['enable', 'a'], '::1 a\n'],
     ['prose is none', '# 10.0.0.1 is the router, see?\n', ['enable', 'is'], SAME],
-    ['an invalid name is not disabled', '::1 a *.b\n', ['disable', /./], '::1 *.b\n# ::1 a\n'],
-    ['a split keeps indent and separator', ' ::1\ta b # x\n::2 c\n', ['disable', 'a'], ' ::1\tb # x\n # ::1\ta\n::2 c\n'],
+    ['an invalid name is not disabled', '::1 a *.b\n', ['disable', /./], '# ::1 a\n::1 *.b\n'],
+    ['a split keeps indent and separator', ' ::1\ta b # x\n::2 c\n', ['disable', 'a'], ' # ::1\ta # x\n ::1\tb\n::2 c\n'],
     ['enabling one name of several', '# ::1 a b\n', ['enable', 'b'], '# ::1 a\n::1 b\n'],
     ['all names of a line at once', '::1 a b\n', ['disable', ['b', 'a']], '# ::1 a b\n'],
     ['toggle flips each entry', '::1 a\n# ::2 a\n', ['toggle', 'a'], '# ::1 a\n::2 a\n'],

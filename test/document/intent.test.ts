@@ -37,7 +37,7 @@ describe('a comment that starts with an address', () => {
 
   // biome-ignore format: a case a line
   table([
-    ['stays when its block goes', '# x\n# ::1 needs the vpn\n::1 a\n# end x\n', ['removeHost', 'a'], '# ::1 needs the vpn\n'],
+    ['keeps its block', '# x\n# ::1 needs the vpn\n::1 a\n# end x\n', ['removeHost', 'a'], '# x\n# ::1 needs the vpn\n# end x\n'],
     ['does not end an open block', '# x\n# ::1 needs the vpn\n::1 a\n', ['disable', 'a'], '# x\n# ::1 needs the vpn\n# ::1 a\n', { header: 'x' }],
   ]);
 });
@@ -73,7 +73,7 @@ describe('a name that moves stays where it was', () => {
 describe('choosing', () => {
   const blocks = (dev, stage) => `# dev\n${dev}::1 a\n${dev}::1 z\n# end dev\n# stage\n${stage}::2 a\n# end stage\n# same\n::2 a\n# end same\n`;
   table([
-    ['one address', '::1 a b\n# ::2 a\n', ['enable', 'a', { ip: '::2', disableOthers: 'entries' }], '::1 b\n# ::1 a\n::2 a\n'],
+    ['one address', '::1 a b\n# ::2 a\n', ['enable', 'a', { ip: '::2', disableOthers: 'entries' }], '# ::1 a\n::1 b\n::2 a\n'],
     ['one block', blocks('', '# '), ['enable', /^/, { block: 'stage', disableOthers: 'blocks' }], blocks('# ', '')],
     ["leaves another tool's block on", '# BEGIN x\n::1 a\n# END x\n# b\n::2 a\n# end b\n', ['enable', /^/, { block: 'b', disableOthers: 'blocks' }], SAME],
   ]);

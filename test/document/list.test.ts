@@ -39,7 +39,7 @@ describe('a list', () => {
     ['keeps the comments of two lines that become one', '::8 a # one\n::9 a # two\n', list('::1 a\n'), '::1 a # one; two\n'],
     ['keeps a duplicate where two comments do not fit', `::1 a # ${'x'.repeat(300)}\n::9 a # ${'y'.repeat(300)}\n`, list('::1 a\n'), `::1 a # ${'x'.repeat(300)}\n::1 a # ${'y'.repeat(300)}\n`],
     ['uncomments no line whose mapping is on', '# ::1 a\n::1 a\n', list('::1 a\n::2 a\n', { mode: 'append' }), '# ::1 a\n::1 a\n::2 a\n'],
-    ['disables a name alone', '0.0.0.0 a z\r\n', list('# 0.0.0.0 a\n'), '0.0.0.0 z\r\n# 0.0.0.0 a\r\n'],
+    ['disables a name alone', '0.0.0.0 a z\r\n', list('# 0.0.0.0 a\n'), '# 0.0.0.0 a\r\n0.0.0.0 z\r\n'],
     ['enables what it both enables and disables', '::1 a\n', list('# ::1 a\n::1 a\n'), SAME],
     ['leaves localhost its address', '127.0.0.1 localhost a\n', list('10.0.0.1 localhost a\n'), '127.0.0.1 localhost\n10.0.0.1 a\n10.0.0.1 localhost\n'],
     ['may have comments, blank lines and any line ends', '', list('\ufeff# mine\r\n\r\n::1\tbücher.test  #shop\r\n'), '::1 xn--bcher-kva.test # shop\n'],

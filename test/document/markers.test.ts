@@ -99,6 +99,10 @@ test.each([
   ['# restart', '# backend'],
   ['# we start these by hand', '# END'],
   ['# Added by me', '# Added by me'],
+  ['# start hosts', '# end hosts'],
+  ['# BEGIN HOSTS', '# END HOSTS'],
+  ['### Start of the host entries ###', '### End of the host entries ###'],
+  ['# start', '# end'],
   ['# ::1 start.test', '# ::1 end.test'],
   ['##########', '##########'],
 ])('%j and %j are no pair', (first, second) => {

@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
-import { addressKey, checkAddress } from '../../document/syntax/address.ts';
-import { invalid } from '../../errors.ts';
+import type { Changes } from '../../document/changes/changes.ts';
+import { addressKey, checkAddress, isLoopback, isUnspecified } from '../../document/syntax/address.ts';
+import { invalid, quote } from '../../errors.ts';
 import type { Hosts } from '../../hosts/hosts.ts';
 import { interfaceAddresses } from '../../lookup/interfaces.ts';
 import { describeChanges } from '../changes.ts';
 import { creating, examples, type WriteFlags, withFlags } from '../flags.ts';
 import { warn } from '../output.ts';
 import { commit, readEntries } from '../session.ts';
-import { isMistypedAddress, looksLikeAddress, loopbackCounterpart } from '../words.ts';
+import { isMissingValue, isMistypedAddress, looksLikeAddress, loopbackCounterpart } from '../words.ts';
 
 interface Flags extends WriteFlags {
   append?: boolean;
@@ -45,26 +46,38 @@ function takingMapping(command: Command): Command {
     .option('--comment <text>', 'give them a line of their own with this comment')
     .option('--dual', 'give a loopback name both 127.0.0.1 and ::1')
     .option('--interface <name>', "use this network interface's address, IPv4 if it has one");
-  return creating(withFlags(command, 'force'));
+  return creating(withFlags(command, 'keepOff', 'force'));
 }
 
 async function add(words: string[], flags: Flags): Promise<void> {
   const own = flags.interface === undefined ? [] : interfaceAddresses(flags.interface).slice(0, 1);
-  const { ip, names } = splitWords([...own, ...words]);
+  const { ip, names, isDefault } = splitWords([...own, ...words]);
   const counterpart = flags.dual ? loopbackCounterpart(ip) : undefined;
   if (flags.dual && !counterpart) throw invalid(`--dual needs a loopback address, which ${ip} is not.`);
   const addresses = counterpart ? [ip, counterpart] : [ip];
-  const { comment, off } = flags;
+  const { comment, off, keepOff } = flags;
   const queue = (hosts: Hosts): void => {
     for (const address of addresses) {
-      if (flags.append) hosts.add(address, names, { comment, enabled: !off });
-      else hosts.set(address, names, { comment });
+      if (flags.append) hosts.add(address, names, { comment, enabled: !off, keepOff });
+      else hosts.set(address, names, { comment, keepOff });
       if (off) hosts.disable(names, { ip: address });
     }
   };
   const what = `${names.join(' ')} -> ${addresses.join(' ')}${off ? ' (off)' : ''}`;
-  await commit(flags, queue, ({ changed, changes }) => (changed ? describeChanges(changes) : `Already there: ${what}`));
+  const { changes } = await commit(flags, queue, (result) =>
+    result.changed ? describeChanges(result.changes) : `Already there: ${what}`,
+  );
+  if (isDefault && !flags.quiet) warnOfLostAddress(changes);
   if (comment?.trim() && !flags.quiet && !flags.dryRun) await warnOfLostComment(ip, names, comment.trim(), flags);
+}
+
+/** An empty variable in a script leaves no address, which must not pass unnoticed for 127.0.0.1. */
+function warnOfLostAddress({ first }: Changes): void {
+  for (const { type, name, ip, from = ip } of first) {
+    const old = addressKey(from) ?? '';
+    if ((type !== 'moved' && type !== 'removed') || isLoopback(old) || isUnspecified(old)) continue;
+    warn(`No address was given, so ${name} goes from ${from} to 127.0.0.1. If that is wrong, give the address.`);
+  }
 }
 
 /** A mapping that was already there keeps its line, and so its comment. */
@@ -79,15 +92,17 @@ async function warnOfLostComment(ip: string, names: string[], comment: string, f
   }
 }
 
-function splitWords(words: string[]): { ip: string; names: string[] } {
+function splitWords(words: string[]): { ip: string; names: string[]; isDefault?: boolean } {
   const addresses = words.filter(looksLikeAddress);
   const names = words.filter((word) => !looksLikeAddress(word));
   // hostile's shorthand, as in `hostile set localhost app.test`.
   if (addresses.length === 0 && names.length > 1 && /^local(host)?$/.test(names[0] as string)) {
     return { ip: '127.0.0.1', names: names.slice(1) };
   }
+  const lost = addresses.length === 0 ? names.find(isMissingValue) : undefined;
+  if (lost) throw invalid(`${quote(lost)} stands where an address is expected. If it is a name, give the address too.`);
   const [ip = '127.0.0.1'] = (addresses.length > 0 ? addresses : names.filter(isMistypedAddress)).map(checkAddress);
   if (addresses.length > 1) throw invalid(`Give one address, not ${addresses.length}: ${addresses.join(' ')}`);
   if (names.length === 0) throw invalid(`Give a name too, as in: hostwright add ${ip} app.test`);
-  return { ip, names };
+  return { ip, names, isDefault: addresses.length === 0 };
 }

@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
+import type { Entry } from '../../document/query/entries.ts';
+import { addressKey } from '../../document/syntax/address.ts';
 import { checkName } from '../../document/syntax/name.ts';
 import { invalid } from '../../errors.ts';
 import type { Hosts } from '../../hosts/hosts.ts';
 import { describeChanges } from '../changes.ts';
 import { FAILED } from '../exit.ts';
 import { examples, type WriteFlags, withFlags, writing } from '../flags.ts';
-import { complain } from '../output.ts';
+import { complain, note } from '../output.ts';
 import { commit, readEntries } from '../session.ts';
 import { explainMisses, missesIn } from '../subjects.ts';
 
@@ -39,8 +41,16 @@ async function edit(subject: string, flags: Flags): Promise<void> {
     return lines.length > 0 ? lines : `Changed ${subject}`;
   });
   const misses = missesIn(result, [{ label: subject, name: subject }]);
-  // When a rename is repeated, the old name is gone and the new one is there.
-  if (misses.length === 0 || (name !== undefined && (await readEntries(flags))(checkName(name)).length > 0)) return;
+  if (misses.length === 0) return;
+  // When a rename is repeated, the old name is gone and the new one is there as it was asked for.
+  const renamed = name === undefined ? [] : (await readEntries(flags))(checkName(name));
+  const isAsAsked = (entry: Entry): boolean =>
+    (ip === undefined || addressKey(entry.ip) === addressKey(ip)) &&
+    (comment === undefined || (entry.comment ?? '') === comment.trim());
+  if (renamed.some(isAsAsked)) {
+    if (!flags.quiet && !flags.json) note(`Did not find ${subject}. ${name} is there, so it may be renamed already.`);
+    return;
+  }
   (await explainMisses(misses, flags)).forEach(complain);
   process.exitCode = FAILED;
 }

@@ -1,14 +1,18 @@
 import type { Command } from 'commander';
-import { invalid } from '../../errors.ts';
+import { checkAddress, familyOf } from '../../document/syntax/address.ts';
+import { invalid, quote } from '../../errors.ts';
 import type { Hosts } from '../../hosts/hosts.ts';
+import type { UpdateResult } from '../../hosts/result.ts';
 import { describeChanges } from '../changes.ts';
-import { examples, type WriteFlags, withFlags, writing } from '../flags.ts';
-import { note } from '../output.ts';
+import { FAILED } from '../exit.ts';
+import { blocksIn, examples, type WriteFlags, withFlags, writing } from '../flags.ts';
+import { complain, note } from '../output.ts';
 import { commit } from '../session.ts';
-import { explainMisses, matchOf, missesIn, subjectsOf } from '../subjects.ts';
+import { explainMisses, matchOf, missesIn, otherToolsBlocks, type Subject, subjectsOf } from '../subjects.ts';
 
 interface Flags extends WriteFlags {
   match?: boolean;
+  comment?: string;
 }
 
 export function defineRm(program: Command): void {
@@ -17,22 +21,40 @@ export function defineRm(program: Command): void {
     .aliases(['remove', 'del'])
     .summary('remove names, addresses or a block')
     .description(
-      'Remove names, or all entries of an address, disabled ones too. One address followed by names removes those names from that address. With --block alone, remove the block.',
+      'Remove names, or all entries of an address or a range, disabled ones too. One address followed by names removes those names from that address. With --block alone, remove the block.',
     )
-    .argument('[name|ip...]', 'what to remove')
-    .option('--match', 'remove every name that holds the text');
-  writing(withFlags(command, 'force')).action((words: string[], flags: Flags) =>
-    words.length > 0 ? rm(words, flags) : rmBlock(flags),
+    .argument('[name|ip|range...]', 'what to remove')
+    .option('--match', 'remove every name that holds the text')
+    .option('--comment <text>', 'remove only entries with exactly this comment');
+  writing(withFlags(command, 'force'), 'blocks').action(
+    (words: string[], given: Omit<Flags, 'block'> & { block?: string[] }) => {
+      const blocks = blocksIn(given);
+      const flags = { ...given, block: blocks.length === 1 ? blocks[0] : undefined };
+      const isAboutEntries = words.length > 0 || (flags.comment !== undefined && !flags.match);
+      return isAboutEntries ? rm(words, blocks, flags) : rmBlocks(blocks, flags);
+    },
   );
-  examples(command, 'rm app.test', 'rm 10.0.0.5 db.test', 'rm --match .staging.test --dry-run', 'rm --block staging');
+  examples(
+    command,
+    'rm app.test',
+    'rm 10.0.0.5 db.test',
+    'rm 127.1.27.0/24',
+    'rm --comment staging',
+    'rm --match .staging.test --dry-run',
+    'rm --block staging',
+  );
 }
 
-async function rm(words: string[], flags: Flags): Promise<void> {
-  const subjects = await subjectsOf(words, flags);
+async function rm(words: string[], blocks: string[], flags: Flags): Promise<void> {
+  if (blocks.length > 1) throw invalid('To remove entries, give one --block. Run it once for each.');
+  const { comment } = flags;
+  const asked = words.length > 0 ? await subjectsOf(words, flags) : [{ label: 'entries' }];
+  const subjects = asked.map((subject) => withFilters(subject, comment));
   const queue = (hosts: Hosts): void => {
     for (const subject of subjects) {
-      if (subject.ip === undefined) hosts.removeHost(matchOf(subject), { disabled: true });
-      else hosts.remove(subject.ip, subject.name === undefined ? '*' : [subject.name], { disabled: true });
+      const { name, ip, range } = subject;
+      if (ip === undefined) hosts.removeHost(matchOf(subject), { disabled: true, range, comment });
+      else hosts.remove(ip, name === undefined ? '*' : [name], { disabled: true });
     }
   };
   const result = await commit(flags, queue, ({ changed, changes }) => {
@@ -40,14 +62,37 @@ async function rm(words: string[], flags: Flags): Promise<void> {
     return changed && lines.length === 0 ? 'Removed a line that had an address and no name' : lines;
   });
   if (!flags.quiet && !flags.json) (await explainMisses(missesIn(result, subjects), flags)).forEach(note);
+  if (!result.changed) await refuseOtherTools(blocks, flags);
 }
 
-async function rmBlock(flags: Flags): Promise<void> {
-  if (flags.block === undefined || flags.match) throw invalid('Give a name or an address to remove, or --block.');
-  const result = await commit(
-    flags,
-    (hosts) => hosts.replace([]),
-    ({ changed, changes }) => (changed ? [`Removed block ${flags.block}`, ...describeChanges(changes)] : undefined),
-  );
-  if (!result.changed && !flags.quiet && !flags.json) note(`There is no block ${flags.block}.`);
+/** Only `removeHost` looks at comments, and to it one address is the smallest range. */
+function withFilters({ ip, ...subject }: Subject, comment: string | undefined): Subject {
+  const label = comment === undefined ? subject.label : `${subject.label} with the comment ${quote(comment)}`;
+  if (ip === undefined || (comment === undefined && !ip.includes('/'))) return { ...subject, label, ip };
+  const range = ip.includes('/') ? ip : `${ip}/${familyOf(checkAddress(ip)) === 4 ? 32 : 128}`;
+  return { ...subject, label, range };
+}
+
+async function rmBlocks(blocks: string[], flags: Flags): Promise<void> {
+  if (blocks.length === 0 || flags.match) throw invalid('Give a name or an address to remove, or --block.');
+  const queue = (hosts: Hosts): void => {
+    for (const block of blocks) hosts.replace([], { block });
+  };
+  const missingIn = ({ skipped }: UpdateResult): string[] =>
+    skipped.flatMap(({ operation }) => (operation.type === 'replace' && operation.block) || []);
+  const result = await commit(flags, queue, (update) => [
+    ...blocks.filter((block) => !missingIn(update).includes(block)).map((block) => `Removed block ${block}`),
+    ...describeChanges(update.changes),
+  ]);
+  const refused = await refuseOtherTools(missingIn(result), flags);
+  for (const block of flags.quiet || flags.json ? [] : missingIn(result)) {
+    if (!refused.has(block)) note(`There is no block ${block}.`);
+  }
+}
+
+async function refuseOtherTools(blocks: string[], flags: Flags): Promise<Map<string, string>> {
+  const owners = await otherToolsBlocks(blocks, flags);
+  for (const message of owners.values()) complain(message);
+  if (owners.size > 0) process.exitCode = FAILED;
+  return owners;
 }

@@ -5,10 +5,19 @@ import { invalid } from '../../errors.ts';
 import type { Hosts } from '../../hosts/hosts.ts';
 import { describeChanges } from '../changes.ts';
 import { FAILED } from '../exit.ts';
-import { byFamily, examples, type FamilyFlags, familyIn, type WriteFlags, withFlags, writing } from '../flags.ts';
+import {
+  blocksIn,
+  byFamily,
+  examples,
+  type FamilyFlags,
+  familyIn,
+  type WriteFlags,
+  withFlags,
+  writing,
+} from '../flags.ts';
 import { complain } from '../output.ts';
 import { commit } from '../session.ts';
-import { explainMisses, matchOf, missesIn, missingBlock, type Subject, subjectsOf } from '../subjects.ts';
+import { EVERY_NAME, explainMisses, matchOf, missesIn, missingBlock, type Subject, subjectsOf } from '../subjects.ts';
 
 interface Flags extends Omit<WriteFlags, 'block'>, FamilyFlags {
   block?: string[];
@@ -50,8 +59,7 @@ export function defineSwitches(program: Command): void {
 }
 
 async function switchNames(name: Switch, words: string[], given: Flags): Promise<void> {
-  const blocks = [...new Set(given.block?.map((title) => title.trim()))];
-  if (blocks.includes('')) throw invalid('--block needs a name, but it is empty.');
+  const blocks = blocksIn(given);
   if (words.length === 0 && (blocks.length === 0 || given.match))
     throw invalid('Give a name, or --block for a whole block.');
   if (given.only && blocks.length === 0)
@@ -64,18 +72,21 @@ async function switchNames(name: Switch, words: string[], given: Flags): Promise
     blocks.length === 0 ? [subject] : blocks.map((block) => ({ ...subject, block }));
 
   const family = familyIn(flags);
-  const options: EnableOptions[] = [given.ip === undefined ? {} : { disableOthers: 'entries' }];
-  if (given.only) options[0] = { disableOthers: 'blocks' };
-  // Blocks that are all asked for stay on, even if they contradict each other.
-  if (given.only && blocks.length > 1) options.push({});
+  const disableOthers: EnableOptions['disableOthers'] = given.only
+    ? 'blocks'
+    : given.ip === undefined
+      ? undefined
+      : 'entries';
   const queue = (hosts: Hosts): void => {
-    for (const extra of options) {
-      for (const block of blocks.length === 0 ? [undefined] : blocks) {
-        for (const subject of subjects) {
-          hosts[SWITCHES[name].method](matchOf(subject), { family, ip: subject.ip, block, ...extra });
-        }
+    for (const block of blocks.length === 0 ? [undefined] : blocks) {
+      for (const subject of subjects) {
+        const options = { family, ip: subject.ip, block, ...(disableOthers && { disableOthers }) };
+        hosts[SWITCHES[name].method](matchOf(subject), options);
       }
     }
+    if (!given.only || blocks.length === 1) return;
+    // Blocks that are all asked for stay on, even if one has just paused another. Each comes back as it was.
+    for (const block of blocks) hosts.disable(EVERY_NAME, { block }).enable(EVERY_NAME, { block });
   };
   const labelOf = (subject: Subject): string => (words.length === 0 ? `block ${subject.block}` : subject.label);
   const all = subjects.flatMap(inBlocks);

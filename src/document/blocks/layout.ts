@@ -19,6 +19,8 @@ export interface LayoutOptions {
   namesPerLine?: number | undefined;
   /** `false` keeps new names off the line of `localhost`, where they change `hostname -f`. Default: `true`. */
   joinLocalhost?: boolean | undefined;
+  /** `false` keeps new names off every line that the file already has. Default: `true`. */
+  joinLines?: boolean | undefined;
 }
 
 /** Checked layout options. Header and footer are raw text. */
@@ -31,6 +33,7 @@ export interface Layout {
   defaultEol: string;
   namesPerLine: number;
   joinLocalhost: boolean;
+  joinLines: boolean;
 }
 
 export const WINDOWS_NAMES_PER_LINE = 9;
@@ -48,6 +51,7 @@ export const LAYOUT_RULES: Record<keyof LayoutOptions, Rule> = {
     'a whole number from 1',
   ],
   joinLocalhost: BOOLEAN,
+  joinLines: BOOLEAN,
 };
 
 /** Expects options that passed `LAYOUT_RULES`. */
@@ -66,6 +70,7 @@ export function toLayout(options: LayoutOptions, defaultEol = '\n'): Layout {
     defaultEol,
     namesPerLine: options.namesPerLine ?? WINDOWS_NAMES_PER_LINE,
     joinLocalhost: options.joinLocalhost ?? true,
+    joinLines: options.joinLines ?? true,
   };
 }
 

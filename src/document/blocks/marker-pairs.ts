@@ -124,3 +124,13 @@ export function headingKey(text: string): string | undefined {
     ? text.replace(DO_NOT_EDIT, '').replace(ORNAMENT, ' ').replace(EDGES, '').toLowerCase()
     : undefined;
 }
+
+const WORDS_OF_A_FRAME = new Set('block entries etc file here host hosts list of section the'.split(' '));
+
+/** Whether a marker, such as "start hosts", neither names a tool nor says that one writes there. */
+export function namesNoTool(text: string): boolean {
+  // Ansible writes this if its marker is the mark alone.
+  if (text === 'BEGIN') return false;
+  const words = translated(text).replace(ORNAMENT, ' ').match(WORD) ?? [];
+  return words.every((word) => isKeyword(word.toLowerCase()) || WORDS_OF_A_FRAME.has(word.toLowerCase()));
+}

@@ -1,3 +1,5 @@
+import { namesNoTool } from './marker-pairs.ts';
+
 /** A line that holds only a comment. `text` is raw, and is what follows the first `#`, trimmed. */
 export interface Comment {
   text: string;
@@ -49,7 +51,7 @@ export function mayBeKnownMarker(comment: string): boolean {
 }
 
 export function openingOf(comment: string): Opening | undefined {
-  if (comment.startsWith('BEGIN ')) {
+  if (comment.startsWith('BEGIN ') && !namesNoTool(comment)) {
     const title = comment.slice('BEGIN '.length);
     return { tool: OTHER, title, closedBy: (text) => text === `END ${title}` };
   }

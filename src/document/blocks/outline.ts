@@ -6,7 +6,7 @@ import { eachComment } from './comment-lines.ts';
 import { findHeadedPairs, findPairs, type Pair, titleOf } from './find-pairs.ts';
 import { findKnownBlocks, unclosedBegins } from './known-tools.ts';
 import type { Layout } from './layout.ts';
-import { mayBeMarker } from './marker-pairs.ts';
+import { mayBeMarker, namesNoTool } from './marker-pairs.ts';
 import { type Comment, closingOf, mayBeKnownMarker, OTHER, type Region, titleClosedBy } from './markers.ts';
 
 export type { Region };
@@ -128,6 +128,7 @@ export class Outline {
       const { start: bodyEnd, end } = pair.closing;
       const covered = Math.max(this.paired.at(-1)?.end ?? 0, regionAt(this.known, start)?.end ?? 0);
       if (end <= covered || regionAt(this.ours, start)) continue;
+      if (namesNoTool(pair.opening.text) && namesNoTool(pair.closing.text)) continue;
       this.paired.push({ title: titleOf(pair), tool: OTHER, start, bodyStart, bodyEnd, end });
     }
   }

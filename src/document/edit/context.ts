@@ -4,8 +4,10 @@ import { eolFor, type Layout } from '../blocks/layout.ts';
 import { describeBreakage, type Outline, type Region } from '../blocks/outline.ts';
 import { type Owner, ownerOf } from '../blocks/ownership.ts';
 import { Expectations } from '../check/expectations.ts';
+import type { Warning } from '../operation.ts';
+import { isLoopback } from '../syntax/address.ts';
 import type { Source } from '../syntax/source.ts';
-import type { Line } from '../table/column.ts';
+import { type Address, Column, type Line, type Row } from '../table/column.ts';
 import { Table } from '../table/table.ts';
 
 interface Setting {
@@ -15,6 +17,11 @@ interface Setting {
   heading: Region | undefined;
   /** Whether a sync writes the block with this title, which its user chose. */
   isSynced: ((title: string) => boolean) | undefined;
+}
+
+export interface Split {
+  upper: Line;
+  lower: Line;
 }
 
 /** What the verbs work on: the table of a file, and which of its lines they may change. It serves one block. */
@@ -28,10 +35,19 @@ export class EditContext {
   readonly eol: string;
   /** The block's notes, once it has been replaced. All else that its body had in the file goes. */
   notes: readonly string[] | undefined;
+  /** Whether entries were written with no regard to a pause of the block. */
+  mayEndPause = false;
+  /** The lines that switching has split, by each part. */
+  readonly splits = new Map<Line, Split>();
+  /** For each name that has moved and stayed where it was, the last line that it has been given there. */
+  readonly linesOfMoved = { 4: new Column(), 6: new Column() };
+  /** What the verbs have to say. */
+  readonly warnings: Warning[] = [];
 
   private readonly isSynced: Setting['isSynced'];
   private readonly owners = new Map<Region, Owner>();
   private insertion: number | undefined;
+  private localhost: Row[] | undefined;
 
   /** Throws `ERR_BROKEN_BLOCK`. */
   constructor(source: Source, { layout, outline, heading, isSynced }: Setting) {
@@ -57,6 +73,15 @@ export class EditContext {
   get ownBody(): [from: number, to: number] {
     const { own } = this.outline;
     return own ? [own.bodyStart, own.bodyEnd] : [0, 0];
+  }
+
+  /** Whether the line that first gives `localhost` this address lies below another. */
+  isAboveLocalhost(line: Line, address: Address): boolean {
+    const { table } = this;
+    if (!isLoopback(table.addresses.key(address))) return false;
+    this.localhost ??= table.findRows('localhost');
+    const first = this.localhost.find((row) => table.isEnabled(row) && table.addressOf(row) === address);
+    return first !== undefined && table.startOf(first) > table.lines.start(line);
   }
 
   inScope(line: Line): boolean {

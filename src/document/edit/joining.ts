@@ -19,8 +19,10 @@ export class Joiner {
     this.joinsOldLines = joinsOldLines;
   }
 
-  /** The first line with this address that can take the name, or `NONE`. */
-  lineWithRoom(address: Address, name: Row): Line {
+  /** The first line with this address that can take the name, or `NONE`. `place` is where the name would stay. */
+  lineWithRoom(address: Address, name: Row, place: Line = NONE): Line {
+    // A name does not leave its block only to fill a new line.
+    if (!this.joinsOldLines && place !== NONE && !this.context.takesNewNames(place)) return NONE;
     let line: Line = this.current.get(address) || this.nextCandidate(address);
     while (line !== NONE && !this.canTake(line, address, name)) line = this.nextCandidate(address);
     this.current.set(address, line);

@@ -1,6 +1,7 @@
 // Which line each name of an entry goes on, and what becomes of the comments on the lines that the names leave.
+import { isUnspecified } from '../syntax/address.ts';
 import { MAX_COMMENTED_LINE, withComment } from '../syntax/comment.ts';
-import { type Line, NONE, type Row } from '../table/column.ts';
+import { type Address, type Line, NONE, type Row } from '../table/column.ts';
 import { fitsIn } from '../table/line-text.ts';
 import type { AskedEntry } from '../table/table.ts';
 import type { EditContext } from './context.ts';
@@ -19,6 +20,8 @@ export interface AddRules {
   enablesDuplicates: boolean;
   /** Whether the entry's comment takes the place of one that the file has. */
   replacesComments: boolean;
+  /** Whether a name's further addresses of a family go just below the line that it has moved to, to keep their order. */
+  followsMoves?: boolean;
 }
 
 export interface OldPlace {
@@ -47,28 +50,33 @@ export function placeNames(
   rules: AddRules,
 ): void {
   const { table } = context;
+  const linesOfMoved = context.linesOfMoved[table.addresses.family(entry.address)];
   const hasComment = entry.suffixAt !== table.text.empty;
   const isOverwritten = (request: Request): boolean => request.row === NONE && hasComment && rules.replacesComments;
   const withComments = requests.filter(
     (request) => !isOverwritten(request) && request.oldPlaces.some(({ line }) => hasOrphanedComment(context, line)),
   );
   const bringsComment = withComments.length > 0 ? new Set(withComments) : undefined;
-  const sharedPlace = requests.length > 1 ? placeToShare(context, requests, bringsComment) : NONE;
+  const sharedPlace = requests.length > 1 ? placeToShare(context, entry, requests, bringsComment) : NONE;
   /** The last line that was started at each place. `NONE` stands for the insertion point. */
   const started = requests.length > 1 ? new Map<Line, Line>() : undefined;
 
   for (const request of requests) {
     if (request.row !== NONE) continue;
     const { name, oldPlaces } = request;
-    const joiner = entry.enabled && !hasComment && !bringsComment?.has(request) ? rules.joiner(name, entry) : undefined;
-    let line = joiner?.lineWithRoom(entry.address, name) ?? NONE;
+    const stay = placeToStay(context, entry, request);
+    const below = rules.followsMoves && stay === NONE ? linesOfMoved.get(table.nameId(name)) : NONE;
+    const mayJoin = entry.enabled && !hasComment && !bringsComment?.has(request) && below === NONE;
+    const joiner = mayJoin ? rules.joiner(name, entry) : undefined;
+    let line = joiner?.lineWithRoom(entry.address, name, stay) ?? NONE;
     if (line === NONE) {
-      const place = placeToStay(context, request) || (request.moves ? sharedPlace : NONE);
+      const place = stay || below || (request.moves ? sharedPlace : NONE);
       const last = started?.get(place) ?? NONE;
       // At the insertion point, the joiner has passed that line over.
       const isShared = last !== NONE && !(joiner && place === NONE) && hasRoom(context, last, name);
       line = isShared ? last : startLine(context, entry, place, last, rules);
       started?.set(place, line);
+      if (rules.followsMoves && place !== NONE) linesOfMoved.set(table.nameId(name), line);
     }
     // A row of the file keeps the space before it.
     request.row = oldPlaces.find(({ row }) => table.rows.isSpelledAlike(row, name))?.row ?? name;
@@ -84,19 +92,31 @@ function hasOrphanedComment(context: EditContext, line: Line): boolean {
   return lines.isRemoved(line) && lines.comment(line) !== '' && context.ownerOf(line) === 'person';
 }
 
-/** The first line that a name has left and may stay at, or `NONE`. A layout with a block writes only there. */
-function placeToStay(context: EditContext, { oldPlaces }: Request): Line {
-  for (const { line } of oldPlaces) {
-    if (context.layout.header === undefined ? context.ownerOf(line) === 'person' : context.inOwnBlock(line))
-      return line;
-  }
+/** The first line that a name has left and may stay at, or `NONE`. */
+function placeToStay(context: EditContext, { address }: AskedEntry, { oldPlaces }: Request): Line {
+  for (const { line } of oldPlaces) if (mayStayAt(context, line, address)) return line;
   return NONE;
 }
 
+function mayStayAt(context: EditContext, line: Line, address: Address): boolean {
+  const { lines, addresses } = context.table;
+  // A layout with a block writes only there.
+  if (context.layout.header !== undefined) return context.inOwnBlock(line);
+  // The first line of an address gives the name that it is known by.
+  if (!context.otherBlockOf(line)) return !context.isAboveLocalhost(line, address);
+  // The next refresh of a blocklist would block the name again.
+  return context.ownerOf(line) === 'person' && !isUnspecified(addresses.key(lines.formerParts(line).address));
+}
+
 /** Where a new name goes that was given together with one that moves, so that the two share a line. Else `NONE`. */
-function placeToShare(context: EditContext, requests: readonly Request[], bringsComment?: ReadonlySet<Request>): Line {
+function placeToShare(
+  context: EditContext,
+  entry: AskedEntry,
+  requests: readonly Request[],
+  bringsComment?: ReadonlySet<Request>,
+): Line {
   for (const request of requests) {
-    const place = request.row === NONE && !bringsComment?.has(request) ? placeToStay(context, request) : NONE;
+    const place = request.row === NONE && !bringsComment?.has(request) ? placeToStay(context, entry, request) : NONE;
     if (place !== NONE && context.takesNewNames(place)) return place;
   }
   return NONE;

@@ -2,11 +2,10 @@
 // line above it.
 import { closingOf } from '../blocks/markers.ts';
 import { hasClosingLine, OURS, openBlockEnd, type Region } from '../blocks/outline.ts';
-import type { Cursor } from '../syntax/cursor.ts';
 import { toRaw } from '../syntax/encoding.ts';
 import type { Splice } from '../syntax/file-writer.ts';
 import type { Source } from '../syntax/source.ts';
-import { isBlank } from '../syntax/space.ts';
+import { isBlank, isSpace } from '../syntax/space.ts';
 import { type Line, NONE } from '../table/column.ts';
 import { differsFromFile } from '../table/line-text.ts';
 import type { Table } from '../table/table.ts';
@@ -27,12 +26,12 @@ export function planRender(context: EditContext): RenderPlan {
   if (own && (appends || notes || context.heading)) shrunkBlocks.delete(own);
   // The markers of a broken block may have those of another block between them.
   const broken = new Set(outline.breakages.map(({ title }) => title));
-  const emptied = [...shrunkBlocks].filter((block) => !broken.has(block.title) && !hasEntries(table, block));
-  const splices: TableSplice[] = emptied.flatMap((block) => markerRemovals(table, block));
+  const emptied = [...shrunkBlocks].filter((block) => !broken.has(block.title) && isEmpty(table, block));
+  const splices: TableSplice[] = emptied.map((block) => removal(source, block));
 
   let staysOpen = own !== undefined && !hasClosingLine(own) && !notes && !emptied.includes(own);
   if (own && notes && !appends) {
-    splices.push({ start: withBlankAbove(source, own), end: own.end, text: '' });
+    splices.push(removal(source, own));
   } else if (appends || (own && changedBlocks.has(own) && !emptied.includes(own))) {
     splices.push(insertion(context));
     staysOpen &&= footerOf(context) === undefined;
@@ -85,45 +84,23 @@ function footerOf({ layout: { header = '', footer }, notes, heading }: EditConte
   return heading ? undefined : (footer ?? (notes && closingOf(header)));
 }
 
-/** The lines of a block's body that are not in the table. */
-function* unloadedLines(table: Table, { bodyStart, bodyEnd }: Region): Generator<Cursor> {
-  const loaded = table.loadedLines(bodyStart, bodyEnd);
-  const cursor = table.source.cursor(bodyStart, bodyEnd);
-  for (let index = 0, start = bodyStart; start < bodyEnd; ) {
-    if (index < loaded.length && table.lines.start(loaded[index] as Line) === start)
-      start = table.lines.end(loaded[index++] as Line);
-    else {
-      cursor.next(start);
-      start = cursor.end;
-      yield cursor;
-    }
+/** Whether only blank lines are left in a block. A comment may be a person's, so it keeps the block. */
+function isEmpty(table: Table, { bodyStart, bodyEnd }: Region): boolean {
+  const { source, lines } = table;
+  const isBlankBetween = (from: number, to: number): boolean => source.bytes.subarray(from, to).every(isSpace);
+  let from = bodyStart;
+  for (const line of table.loadedLines(bodyStart, bodyEnd)) {
+    if (hasNewLines(table, line) || (from < lines.start(line) && !isBlankBetween(from, lines.start(line))))
+      return false;
+    from = lines.end(line);
   }
+  return isBlankBetween(from, bodyEnd);
 }
 
-function hasEntries(table: Table, block: Region): boolean {
-  if (table.loadedLines(block.bodyStart, block.bodyEnd).some((line) => hasNewLines(table, line))) return true;
-  for (const line of unloadedLines(table, block)) if (line.isEntry) return true;
-  return false;
-}
-
-/** An emptied block goes with its notes and blank lines. Any other line in it is somebody's text, and stays. */
-function markerRemovals(table: Table, block: Region): Splice[] {
-  let notesEnd = block.bodyStart;
-  let keepsText = false;
-  for (const line of unloadedLines(table, block)) {
-    if (line.start === notesEnd && !line.enabled && !line.isSentence) notesEnd = line.end;
-    else keepsText ||= !isBlank(line.raw());
-  }
-  if (!keepsText) return [{ start: withBlankAbove(table.source, block), end: block.end, text: '' }];
-  return [
-    { start: block.start, end: notesEnd, text: '' },
-    { start: block.bodyEnd, end: block.end, text: '' },
-  ];
-}
-
-function withBlankAbove(source: Source, { start }: Region): number {
+/** A block goes with the blank line above it. */
+function removal(source: Source, { start, end }: Region): Splice {
   const above = source.lineStart(start - 1);
-  return isBlank(source.raw(above, start)) ? above : start;
+  return { start: isBlank(source.raw(above, start)) ? above : start, end, text: '' };
 }
 
 /** Leaves a blank line where an open block would otherwise take in the lines below a block that went. */

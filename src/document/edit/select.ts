@@ -1,7 +1,7 @@
 // Which names an operation is about.
-import type { CheckedMatch, SkipReason } from '../operation.ts';
-import { checkedKey, type Family } from '../syntax/address.ts';
-import { fromRaw } from '../syntax/encoding.ts';
+import type { CheckedMatch, RemoveHostOptions, SkipReason } from '../operation.ts';
+import { checkedKey, type Family, rangeTest } from '../syntax/address.ts';
+import { fromRaw, toRaw } from '../syntax/encoding.ts';
 import { keysFor } from '../syntax/name.ts';
 import { type Address, type Line, NONE, type Row } from '../table/column.ts';
 import type { EditContext } from './context.ts';
@@ -18,6 +18,9 @@ export interface Selection {
 interface Filter {
   family?: Family | undefined;
   address?: Address | undefined;
+  isInRange?: ((key: string) => boolean) | undefined;
+  /** In raw text. */
+  comment?: string | undefined;
   /** Whether commented-out entries count. */
   disabled: boolean;
 }
@@ -25,13 +28,20 @@ interface Filter {
 export function select(
   context: EditContext,
   match: CheckedMatch,
-  { family, ip, disabled }: { family?: Family | undefined; ip?: string | undefined; disabled: boolean },
+  { family, ip, range, comment, disabled }: RemoveHostOptions & { ip?: string | undefined; disabled: boolean },
 ): Selection {
   const { table } = context;
-  const filter = { family, address: ip === undefined ? undefined : table.addresses.add(checkedKey(ip)), disabled };
+  const address = ip === undefined ? undefined : table.addresses.add(checkedKey(ip));
+  const isInRange = range === undefined ? undefined : rangeTest(range);
+  const filter = { family, address, isInRange, comment: comment && toRaw(comment), disabled };
   if (match instanceof RegExp) return selectMatching(context, match, filter);
   const names = Array.from(new Set(match.flatMap(keysFor)), (key) => table.askedName(key));
   return selectNamed(context, names, filter);
+}
+
+/** This is how a whole block is asked for. */
+export function isEveryName(match: CheckedMatch): boolean {
+  return match instanceof RegExp && match.source === '^';
 }
 
 /** No two of the names may be the same. */
@@ -52,8 +62,7 @@ export function selectNamed(context: EditContext, names: readonly Row[], filter:
 function selectMatching(context: EditContext, pattern: RegExp, filter: Filter): Selection {
   const { table, source, layout } = context;
   const { lines, rows } = table;
-  // This is how a whole block is asked for.
-  const matchesAll = pattern.source === '^';
+  const matchesAll = isEveryName(pattern);
   const matchesIn = (inScope: boolean, from: number, to: number): Row[] => {
     const found: Row[] = [];
     const candidates = filter.address === undefined ? table.linesBetween(from, to) : table.linesAt(filter.address);
@@ -73,10 +82,12 @@ function selectMatching(context: EditContext, pattern: RegExp, filter: Filter): 
   return { rows: selected, missing: isOutside ? 'outside-block' : 'not-found', outside: [] };
 }
 
-function passes({ table: { lines, addresses } }: EditContext, line: Line, { family, disabled }: Filter): boolean {
-  return (
-    (disabled || lines.isEnabled(line)) && (family === undefined || addresses.family(lines.address(line)) === family)
-  );
+function passes({ table: { lines, addresses } }: EditContext, line: Line, filter: Filter): boolean {
+  const { family, isInRange, comment, disabled } = filter;
+  if (!disabled && !lines.isEnabled(line)) return false;
+  if (family !== undefined && addresses.family(lines.address(line)) !== family) return false;
+  if (comment !== undefined && lines.comment(line) !== comment) return false;
+  return isInRange?.(addresses.key(lines.address(line))) ?? true;
 }
 
 function matchesName(pattern: RegExp, raw: string): boolean {

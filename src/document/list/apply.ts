@@ -42,6 +42,7 @@ function merge(context: EditContext, entries: ListEntries, list: ListEdit, onSki
     joiner: list.pack ? packer(context, mappings) : () => undefined,
     enablesDuplicates: true,
     replacesComments: false,
+    followsMoves: true,
   };
 
   entries.forEach((entry) => {

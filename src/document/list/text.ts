@@ -1,8 +1,9 @@
 // A list is checked entries as UTF-8 text, one on a line and as a block would hold them. A million take 30 MB that way.
 import type { CheckedEntry } from '../operation.ts';
 import { Cursor } from '../syntax/cursor.ts';
+import { DISABLED, SURELY_DISABLED } from '../syntax/disabled.ts';
 import { fromRaw, toRaw } from '../syntax/encoding.ts';
-import { DISABLED, readsAsSentence, SURELY_DISABLED } from '../syntax/sentence.ts';
+import { readsAsSentence } from '../syntax/sentence.ts';
 import { HASH, LF, SPACE } from '../syntax/space.ts';
 import type { Writer } from '../syntax/writer.ts';
 

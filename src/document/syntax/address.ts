@@ -93,3 +93,15 @@ export function checkAddress(ip: unknown): string {
 export function keyOf(ip: string): string {
   return addressKey(checkAddress(ip)) as string;
 }
+
+/** Tells which keys lie in a range such as `10.0.0.0/24`. Throws if the text is none. */
+export function rangeTest(range: string): (key: string) => boolean {
+  const [, first = '', bits = ''] = /^(.*)\/(\d{1,3})$/.exec(range) ?? [];
+  const start = addressKey(first);
+  if (start === undefined || Number(bits) > (familyOf(start) === 4 ? 32 : 128)) {
+    throw invalid(`${quote(range)} is not an address range: expected something like 10.0.0.0/24 or fd00::/64.`);
+  }
+  const parse = (key: string): ipaddr.IPv4 | ipaddr.IPv6 => ipaddr.parse(key.split('%')[0] as string);
+  const network = parse(start);
+  return (key) => familyOf(key) === familyOf(start) && parse(key).match(network, Number(bits));
+}

@@ -8,8 +8,9 @@
 // that makes no sense.
 import { addressKey, type Family } from './address.ts';
 import { Decoder } from './decoder.ts';
+import { SURELY_DISABLED, withoutStaysOff } from './disabled.ts';
 import { isValidName, nameKey } from './name.ts';
-import { isSampleAddress, readsAsSentence, SURELY_DISABLED } from './sentence.ts';
+import { isSampleAddress, readsAsSentence } from './sentence.ts';
 import { commentText, HASH, LF, SPACE } from './space.ts';
 
 const PERIOD = 46;
@@ -147,7 +148,10 @@ export class Cursor {
 
   private checkDisabledEntry(indentEnd: number): void {
     if (!this.hasValidNames()) this.count = 0;
-    else if (this.raw(indentEnd, this.ipStart) !== SURELY_DISABLED && readsAsSentence(this.ip, this.names())) {
+    else if (
+      withoutStaysOff(this.raw(indentEnd, this.ipStart)) !== SURELY_DISABLED &&
+      readsAsSentence(this.ip, this.names())
+    ) {
       this.isSentence = true;
       this.count = 0;
     }

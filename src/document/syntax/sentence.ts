@@ -1,11 +1,6 @@
 // Tells a remark that starts with an address from an entry that was commented out. A wrong "sentence" only leaves a
 // comment alone, while a wrong "entry" would let an edit cut words out of it.
 
-/** The marker of a disabled entry. */
-export const DISABLED = '# ';
-/** The marker of a disabled entry that would otherwise read as a sentence. Other tools see no difference. */
-export const SURELY_DISABLED = '# \t';
-
 // Words that nobody calls a machine.
 const GRAMMAR = new Set(
   (

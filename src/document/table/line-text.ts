@@ -1,5 +1,6 @@
 // The text of a line that is new or has changed. All that was not changed keeps its bytes.
-import { DISABLED, isSampleAddress, readsAsSentence, SURELY_DISABLED } from '../syntax/sentence.ts';
+import { STAYS_OFF, SURELY_DISABLED } from '../syntax/disabled.ts';
+import { isSampleAddress, readsAsSentence } from '../syntax/sentence.ts';
 import { type Sink, Writer } from '../syntax/writer.ts';
 import { type Line, NONE, type Row } from './column.ts';
 import type { Table } from './table.ts';
@@ -24,10 +25,10 @@ function writeStart(table: Table, line: Line, sink: Sink): void {
   const start = lines.start(line);
   if (lines.keepsIndent(line)) text.copyTo(sink, start, text.spaceEnd(start));
   if (lines.isEnabled(line)) return;
+  const marker = lines.marker(line);
   // Whatever is written as a disabled entry must be read as one again.
-  if (wouldReadAsSentence(table, line)) sink.write(SURELY_DISABLED);
-  else if (lines.keepsMarker(line)) text.copyTo(sink, text.spaceEnd(start), text.spaceEnd(text.spaceEnd(start) + 1));
-  else sink.write(DISABLED);
+  if (!wouldReadAsSentence(table, line)) sink.write(marker);
+  else sink.write(marker.endsWith(STAYS_OFF) ? SURELY_DISABLED + STAYS_OFF : SURELY_DISABLED);
 }
 
 function wouldReadAsSentence({ lines, rows }: Table, line: Line): boolean {

@@ -1,4 +1,5 @@
 import type { Cursor } from '../syntax/cursor.ts';
+import { DISABLED } from '../syntax/disabled.ts';
 import { type Address, Column, type Line, NONE, Records, type Row } from './column.ts';
 import type { Rows } from './rows.ts';
 import { StringPool } from './string-pool.ts';
@@ -24,7 +25,7 @@ const REMOVED = 8;
 const NEW = 16;
 /** It stands among the new lines at the insertion point. */
 const APPENDED = 32;
-/** It is written with the indent, or with the `#` and its space, of the line of the file at its start. */
+/** It is written with the indent, or with the marker, of the line of the file at its start. */
 const KEEPS_INDENT = 64;
 const KEEPS_MARKER = 128;
 /** Its address or its end has been set, and the `former` columns hold those of the file. */
@@ -50,7 +51,8 @@ export class Lines {
   private readonly rows: Rows;
   private readonly belows = new Column();
   private readonly separators = new Column();
-  private readonly separatorPool = new StringPool();
+  private readonly markers = new Column();
+  private readonly spacings = new StringPool();
   private readonly former = {
     firstRows: new Column(),
     addresses: new Column(),
@@ -97,6 +99,7 @@ export class Lines {
   /** Gives a new line the indent and marker of the line above it. */
   startLike(line: Line, above: Line): void {
     this.setFlags(line, this.records.get(above, FLAGS) & (KEEPS_INDENT | KEEPS_MARKER), true);
+    if (this.markers.get(above) !== NONE) this.markers.set(line, this.markers.get(above));
   }
 
   /** Where it starts in the file. A new line has the offset of the line of the file that it follows. */
@@ -145,8 +148,13 @@ export class Lines {
     return this.has(line, KEEPS_INDENT);
   }
 
-  keepsMarker(line: Line): boolean {
-    return this.has(line, KEEPS_MARKER);
+  /** The `#` of a disabled line, with the space after it. */
+  marker(line: Line): string {
+    const number = this.markers.get(line);
+    if (number !== NONE) return this.spacings.get(number);
+    if (!this.has(line, KEEPS_MARKER)) return DISABLED;
+    const hash = this.text.spaceEnd(this.start(line));
+    return this.text.raw(hash, this.text.spaceEnd(hash + 1));
   }
 
   address(line: Line): Address {
@@ -179,7 +187,7 @@ export class Lines {
   /** The space before the first name, if it has been set. */
   ownSeparator(line: Line): string | undefined {
     const number = this.separators.get(line);
-    return number === NONE ? undefined : this.separatorPool.get(number);
+    return number === NONE ? undefined : this.spacings.get(number);
   }
 
   parts(line: Line): LineParts {
@@ -220,6 +228,12 @@ export class Lines {
     this.touch(line);
     this.setFlags(line, ENABLED, enabled);
     this.setFlags(line, KEEPS_MARKER, false);
+    if (this.markers.get(line) !== NONE) this.markers.set(line, NONE);
+  }
+
+  setMarker(line: Line, marker: string): void {
+    this.touch(line);
+    this.markers.set(line, this.spacings.add(marker));
   }
 
   setAddress(line: Line, address: Address, ipAt: number): void {
@@ -235,7 +249,7 @@ export class Lines {
 
   setSeparator(line: Line, separator: string): void {
     this.touch(line);
-    this.separators.set(line, this.separatorPool.add(separator));
+    this.separators.set(line, this.spacings.add(separator));
   }
 
   dropIndent(line: Line): void {

@@ -11,7 +11,7 @@ import { editName } from './edit.ts';
 import { editLine } from './line.ts';
 import { removeAddress, removeNames } from './remove.ts';
 import { replaceBlock, skipIfSame } from './replace.ts';
-import { setEnabled } from './switch.ts';
+import { keepingOff, switchNames } from './switch.ts';
 
 /** Applies operations to one context. */
 export class Verbs {
@@ -20,7 +20,7 @@ export class Verbs {
 
   constructor(context: EditContext) {
     this.context = context;
-    const joiner = new Joiner(context, true);
+    const joiner = new Joiner(context, context.layout.joinLines);
     const rulesFor = (moves: boolean): AddRules => ({
       moves: () => moves,
       keeps: () => false,
@@ -37,7 +37,7 @@ export class Verbs {
     switch (edit.type) {
       case 'add':
       case 'set':
-        return addNames(context, asked(table, edit), this.rules[edit.type]);
+        return keepingOff(context, edit.keepOff, () => addNames(context, asked(table, edit), this.rules[edit.type]));
       case 'remove': {
         const { ip, names, disabled } = edit;
         if (names === '*') return removeAddress(context, table.addresses.add(checkedKey(ip)), disabled);
@@ -48,14 +48,16 @@ export class Verbs {
       case 'enable':
       case 'disable':
       case 'toggle':
-        return setEnabled(context, select(context, edit.match, { ...edit, disabled: true }), edit);
+        return switchNames(context, edit);
       case 'edit':
         return editName(context, edit.name, edit.changes);
       case 'line':
         return editLine(context, edit);
       case 'replace': {
         const entries = edit.entries.map((entry) => asked(table, entry));
-        return skipIfSame(context, () => replaceBlock(context, entries, edit.notes));
+        return skipIfSame(context, () =>
+          keepingOff(context, edit.keepOff, () => replaceBlock(context, entries, edit.notes)),
+        );
       }
     }
   }

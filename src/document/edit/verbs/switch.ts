@@ -4,8 +4,35 @@ import type { SkipReason, Switch } from '../../operation.ts';
 import { isValidName } from '../../syntax/name.ts';
 import { Column, type Line, NONE, type Row } from '../../table/column.ts';
 import type { EditContext } from '../context.ts';
-import { isolate } from '../lines.ts';
-import type { Selection } from '../select.ts';
+import { isEveryName, type Selection, select } from '../select.ts';
+import { switchRowsOf } from '../switching.ts';
+import { beginPause, endPause, isPaused, rowsToResume } from './pause.ts';
+
+const WHOLE_BLOCK = { match: /^/, family: undefined, ip: undefined };
+
+export function switchNames(context: EditContext, edit: Switch): SkipReason | undefined {
+  const selection = select(context, edit.match, { ...edit, disabled: true });
+  const isBlock = context.layout.scope === 'block' && isEveryName(edit.match) && edit.ip === undefined;
+  if (!isBlock || selection.rows.length === 0) return setEnabled(context, selection, edit);
+  const isWhole = edit.family === undefined;
+  if (edit.type === 'disable' && isWhole) beginPause(context);
+  if (edit.type === 'disable' || (edit.type === 'toggle' && !isPaused(context)))
+    return setEnabled(context, selection, edit);
+
+  const rows = rowsToResume(context, selection.rows);
+  const reason = setEnabled(context, { rows, missing: 'no-change', outside: [] }, edit);
+  return isWhole && endPause(context) ? undefined : reason;
+}
+
+/** Runs an edit that writes entries. With `keepOff`, a paused block is edited as if it were on, and is paused again. */
+export function keepingOff<T>(context: EditContext, keepOff: boolean | undefined, edit: () => T): T {
+  context.mayEndPause ||= !keepOff;
+  if (!keepOff || !isPaused(context)) return edit();
+  switchNames(context, { ...WHOLE_BLOCK, type: 'enable' });
+  const result = edit();
+  switchNames(context, { ...WHOLE_BLOCK, type: 'disable' });
+  return result;
+}
 
 export function setEnabled(
   context: EditContext,
@@ -17,12 +44,19 @@ export function setEnabled(
   /** The rows that are meant to resolve. */
   const chosen: Row[] = [];
   let changed = false;
-  table.eachLineOf(rows, (line, selected) => {
-    const isEnabled = table.lines.isEnabled(line);
+  // Switching may move the rows of another line, so what each is to be is settled first.
+  const [toEnable, toDisable]: [Row[], Row[]] = [[], []];
+  for (const row of rows) {
+    const isEnabled = table.isEnabled(row);
     const enables = type === 'toggle' ? !isEnabled : type === 'enable';
-    if (enables !== isEnabled) changed = switchRows(context, line, selected) || changed;
-    if (enables) for (const row of selected) chosen.push(row);
-  });
+    if (enables) chosen.push(row);
+    if (enables !== isEnabled) (enables ? toEnable : toDisable).push(row);
+  }
+  for (const group of [toEnable, toDisable]) {
+    table.eachLineOf(group, (line, selected) => {
+      changed = switchRows(context, line, selected) || changed;
+    });
+  }
 
   if (type !== 'enable' && outside.length > 0) {
     const chosenNames = new Set(chosen.map((row) => table.nameId(row)));
@@ -38,12 +72,13 @@ export function setEnabled(
 }
 
 /** Gives some names of a line the other state. Says whether it could switch any. */
-function switchRows({ table, expectations }: EditContext, line: Line, selected: readonly Row[]): boolean {
+function switchRows(context: EditContext, line: Line, selected: readonly Row[]): boolean {
+  const { table, expectations } = context;
   const isValid = (row: Row): boolean => table.rows.isValid(row);
   const rows = selected.every(isValid) ? selected : selected.filter(isValid);
   // With an invalid name, the line would become a plain comment that nothing could enable again.
   if (rows !== selected) for (const row of selected) if (!isValid(row)) expectations.expectGone(row);
-  if (rows.length > 0) table.setEnabled(isolate(table, line, rows), !table.lines.isEnabled(line));
+  if (rows.length > 0) switchRowsOf(context, line, rows);
   return rows.length > 0;
 }
 
@@ -74,10 +109,8 @@ function disableRivals(context: EditContext, chosen: readonly Row[], reach: 'ent
       expectations.expectResolves(row, 'moved', expectations.spellingOf(row));
   });
   for (const block of blocks) {
-    for (const line of table.linesBetween(block.bodyStart, block.bodyEnd)) {
-      if (table.lines.isAppended(line) || !table.lines.isEnabled(line)) continue;
+    for (const line of beginPause(context, block))
       changed = switchRows(context, line, table.lines.rowsOf(line)) || changed;
-    }
   }
   return changed;
 }

@@ -1,0 +1,80 @@
+// A block is paused when it has entries and all are off. Those that were off before the pause are marked, so that the
+// block comes back as it was.
+import { quote } from '../../../errors.ts';
+import type { Warning } from '../../operation.ts';
+import { STAYS_OFF, withoutStaysOff } from '../../syntax/disabled.ts';
+import { fromRaw } from '../../syntax/encoding.ts';
+import { Column, keepIf, type Line, NONE, type Row } from '../../table/column.ts';
+import type { EditContext } from '../context.ts';
+
+function entriesOf(context: EditContext, block = context.outline.own): Int32Array {
+  const { table } = context;
+  const isOwn = block === context.outline.own;
+  const found = table.linesBetween(block?.bodyStart ?? 0, block?.bodyEnd ?? 0);
+  return keepIf(found, (line) => table.lines.size(line) > 0 && (isOwn || !table.lines.isAppended(line)));
+}
+
+/** Whether the layout's block is paused, with the changes so far. */
+export function isPaused(context: EditContext): boolean {
+  const entries = entriesOf(context);
+  return entries.length > 0 && !entries.some((line) => context.table.lines.isEnabled(line));
+}
+
+/** Marks what is off in a block that is about to be paused, and returns the lines that are on. */
+export function beginPause(context: EditContext, block = context.outline.own): Int32Array {
+  const { lines } = context.table;
+  const entries = entriesOf(context, block);
+  const enabled = keepIf(entries, (line) => lines.isEnabled(line));
+  if (enabled.length === 0) return enabled;
+  entries.forEach((line) => {
+    if (!lines.isEnabled(line)) lines.setMarker(line, withoutStaysOff(lines.marker(line)) + STAYS_OFF);
+  });
+  return enabled;
+}
+
+/** Of the rows of the layout's block, those that are on when it is. A name that has an address on gets no second one. */
+export function rowsToResume(context: EditContext, rows: readonly Row[]): Row[] {
+  const { table } = context;
+  const wanted = rows.filter((row) => !staysOff(context, table.rows.line(row)));
+  const enabled = wanted.filter((row) => table.isEnabled(row));
+  if (enabled.length === 0 || enabled.length === wanted.length) return wanted;
+  const addressOn = { 4: new Column(), 6: new Column() };
+  for (const row of enabled) addressOn[table.familyOf(row)].set(table.nameId(row), table.addressOf(row));
+  const isSecond = (row: Row): boolean =>
+    !table.isEnabled(row) &&
+    ![NONE, table.addressOf(row)].includes(addressOn[table.familyOf(row)].get(table.nameId(row)));
+  const [first, ...more] = wanted.filter((row) => isSecond(row));
+  if (first !== undefined) {
+    const what = `${fromRaw(table.rows.name(first))} at ${table.ipOf(first)}`;
+    const others = more.length > 0 ? ` The same holds for ${more.length} more.` : '';
+    const message = `Left ${what} off, since the block gives that name another address.${others}`;
+    context.warnings.push({ code: 'left-off', message });
+  }
+  return wanted.filter((row) => !isSecond(row));
+}
+
+/** Takes the marks away. Says whether there were any. */
+export function endPause(context: EditContext): boolean {
+  const { lines } = context.table;
+  const marked = keepIf(entriesOf(context), (line) => staysOff(context, line));
+  for (const line of marked) lines.setMarker(line, withoutStaysOff(lines.marker(line)));
+  return marked.length > 0;
+}
+
+function staysOff({ table: { lines } }: EditContext, line: Line): boolean {
+  return !lines.isEnabled(line) && lines.marker(line).endsWith(STAYS_OFF);
+}
+
+/** Asked before the table is written. The file is read only up to the block's first enabled entry. */
+export function pauseWarning(context: EditContext): Warning | undefined {
+  const { source, table, outline } = context;
+  if (!context.mayEndPause || !outline.own) return undefined;
+  let hadEntries = false;
+  for (const cursor = source.cursor(...context.ownBody); cursor.next(); hadEntries ||= cursor.count > 0) {
+    if (cursor.count > 0 && cursor.enabled) return undefined;
+  }
+  const isLive = (line: Line): boolean => table.lines.isEnabled(line) && table.lines.size(line) > 0;
+  if (!hadEntries || !table.knownLines(...context.ownBody).some(isLive)) return undefined;
+  const message = `Block ${quote(fromRaw(outline.own.title))} was paused, and what was just written there goes live. To leave it paused, use --keep-off.`;
+  return { code: 'pause-ended', message };
+}
