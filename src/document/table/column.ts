@@ -12,6 +12,7 @@ export const NONE = 0;
 
 const NO_CELLS = new Int32Array(0);
 const FIRST_SIZE = 16;
+const MANY_CELLS = 256 * 1024;
 const LARGEST_STEP = 16 * 1024 * 1024;
 
 /** Integers by index. It grows as needed, and a part that is never set takes no memory. */
@@ -61,9 +62,13 @@ export class Records {
   }
 }
 
-/** A copy with room for more than `size` cells. Pages that are never touched take no memory, so it is generous. */
+/**
+ * A copy with room for more than `size` cells. A large one is generous, since pages that are never touched take no
+ * memory. A small one is not, since the garbage collector counts them all the same.
+ */
 function enlarged(cells: Int32Array, size: number): Int32Array {
-  const larger = new Int32Array(size + Math.min(15 * size + FIRST_SIZE, LARGEST_STEP + (size >> 1)));
+  const step = size < MANY_CELLS ? 2 * size + FIRST_SIZE : Math.min(15 * size, LARGEST_STEP + (size >> 1));
+  const larger = new Int32Array(size + step);
   larger.set(cells);
   return larger;
 }
