@@ -1,10 +1,11 @@
 // What each control of the page asks of `Hosts`.
-import { renameListSource } from '../disk/backups/list-sources.ts';
+import { recordListSource, renameListSource } from '../disk/backups/list-sources.ts';
 import { PLAIN } from '../document/blocks/layout.ts';
 import * as calls from '../document/calls.ts';
 import type { Operation, SeenLine } from '../document/operation.ts';
 import { namesAt } from '../document/query/entries.ts';
 import { resolveName } from '../document/query/resolve.ts';
+import { Results } from '../document/query/results.ts';
 import { blockText, closeHeading, lineText, renameBlock } from '../document/rewrite/calls.ts';
 import { familyOf } from '../document/syntax/address.ts';
 import { Table } from '../document/table/table.ts';
@@ -26,10 +27,23 @@ export interface Plan {
   remember?(): void;
 }
 
-const EVERY_NAME = /^/;
+export const EVERY_NAME = /^/;
 
 export function optionsFor(block: string | undefined, force: boolean): HostsOptions {
   return { header: block, footer: block !== undefined, guard: !force };
+}
+
+/** Checks the block that entries are to go to. One that is off stays off. */
+export async function targetOf(
+  live: LiveFile,
+  block: string | undefined,
+): Promise<{ isNew: boolean; keepOff: boolean; notes: string[] }> {
+  if (block === undefined) return { isNew: false, keepOff: false, notes: [] };
+  const view = await live.view();
+  const isNew = !checkBlock(view, block);
+  const has = (enabled: boolean): boolean => new Results(view.source, view.outline, { block, enabled }).next();
+  const keepOff = !has(true) && has(false);
+  return { isNew, keepOff, notes: keepOff ? [`Block ${quote(block)} stays off until you switch it on.`] : [] };
 }
 
 /** Throws `ERR_INVALID_ARGUMENT`, and `ERR_CONFLICT` for a line that has changed. */
@@ -40,10 +54,12 @@ export async function planOf(action: Action, live: LiveFile): Promise<Plan> {
     case 'add': {
       const { ip = '', names = [], comment, block } = readFields(action.fields);
       calls.checkEntry({ ip, names });
-      if (block) checkBlock(await live.view(), block);
+      const { isNew, keepOff, notes } = await targetOf(live, block);
       // A line has one switch, so a new name joins nobody's.
       const options = { ...optionsFor(block, force), namesPerLine: 1 };
-      return { operations: [calls.add(ip, names, { comment })], options };
+      // A block of this title may once have held a list.
+      const remember = (): unknown => block && isNew && recordListSource(live.settings.file, block, undefined);
+      return { operations: [calls.add(ip, names, { comment, keepOff })], options, notes, remember };
     }
     case 'rename-block': {
       const remember = (): void => renameListSource(live.settings.file, action.block, action.title.trim());

@@ -83,7 +83,7 @@ export class Changer {
       id,
       changed,
       summary: (isUndo ? `Takes back “${source.summary}”` : summary) + (isSaid ? '' : `: ${effect}`),
-      warnings: [...(plan.notes ?? []).map(inPageWords), ...warnings],
+      warnings,
       diff: diffOf(result.before, result.bytes),
     };
   }
@@ -103,7 +103,8 @@ export class Changer {
   async accept(id: number): Promise<Outcome> {
     const proposed = this.#proposed.get(id);
     if (!proposed) throw new HostsError('ERR_EXPIRED', 'That diff is no longer kept, so nothing was written.');
-    const outcome = await this.write(proposed.plan, proposed.expected);
+    // Its notes have been read in the review.
+    const outcome = await this.write({ ...proposed.plan, notes: [] }, proposed.expected);
     this.#proposed.delete(id);
     return outcome;
   }
@@ -149,5 +150,5 @@ function outcomeOf(plan: Plan, { layout }: Settings, result: Omit<UpdateResult, 
   const messages = warnings.slice(0, most).map(({ message }) => inPageWords(message));
   if (warnings.length > most) messages.push(`… and ${warnings.length - most} more.`);
   const summary = changed ? summarize(plan.operations, changes, layout) : 'Nothing to change.';
-  return { changed, summary, warnings: messages };
+  return { changed, summary, warnings: [...(plan.notes ?? []).map(inPageWords), ...messages] };
 }

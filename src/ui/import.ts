@@ -1,4 +1,5 @@
 import { type ListSource, readListSources, recordListSource } from '../disk/backups/list-sources.ts';
+import { switchNames } from '../document/calls.ts';
 import { syntaxProblem } from '../document/check/syntax.ts';
 import type { Operation } from '../document/operation.ts';
 import { blockText } from '../document/rewrite/calls.ts';
@@ -10,8 +11,7 @@ import { decode, headOf } from '../formats/decode.ts';
 import { likelyTitles } from '../formats/header.ts';
 import { type ReadList, readList } from '../formats/list/read.ts';
 import { formatByName } from '../formats/names.ts';
-import { optionsFor, type Plan } from './actions.ts';
-import { checkBlock } from './form.ts';
+import { EVERY_NAME, optionsFor, type Plan, targetOf } from './actions.ts';
 import type { LiveFile } from './live-file.ts';
 import type { ImportOptions } from './protocol.ts';
 
@@ -32,14 +32,15 @@ export async function importPlan(live: LiveFile, query: URLSearchParams, body: B
   const request = from === 'refresh' ? sourceOf(file, block) : requestOf(option, body);
   const { url, mode } = request;
   if (mode === 'replace' && !block) throw invalid('To replace needs a block, so that the rest of the file stays.');
-  const isNew = block !== undefined && !checkBlock(await live.view(), block);
+  const { isNew, keepOff, notes: aboutBlock } = await targetOf(live, block);
   const isWhole = isNew || mode === 'replace';
 
   const { text, system, notes } = usableList(url === undefined ? body : await download(url, { maxMiB }), request);
-  const operations: Operation[] = [{ type: 'list', mode, text, system, force }];
+  const operations: Operation[] = [{ type: 'list', mode, text, system, force, ...(keepOff && { keepOff }) }];
   const pasted = from === 'text' ? pastedLines(body) : undefined;
   if (block && isWhole && pasted?.hasComments && pasted.isHostsText && system.length === 0) {
     operations.push(blockText(block, pasted.text));
+    if (keepOff) operations.push(switchNames('disable', EVERY_NAME, { block }));
   } else if (pasted?.hasComments) {
     notes.push('Comment lines were left out. To keep them, paste them into a block with "Edit as text".');
   }
@@ -47,7 +48,7 @@ export async function importPlan(live: LiveFile, query: URLSearchParams, body: B
     if (block && url) recordListSource(file, block, { ...request, url, mode: isWhole ? 'replace' : 'merge' });
     else if (block && isWhole) recordListSource(file, block, undefined);
   };
-  return { operations, options: optionsFor(block, force), notes, remember };
+  return { operations, options: optionsFor(block, force), notes: [...aboutBlock, ...notes], remember };
 }
 
 function requestOf(option: (name: keyof ImportOptions) => string | undefined, body: Buffer): Request {

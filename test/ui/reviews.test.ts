@@ -68,6 +68,21 @@ test('a new block keeps pasted comment lines, and a merge says that it does not'
   ]);
 });
 
+test('a block that is off stays off through an add and any import, and comes on with them', async () => {
+  const { post, call, rows } = await serve();
+  const states = async () => (await rows({ block: 'staging' })).map(({ names, enabled }) => `${names[0]} ${enabled}`);
+  const apply = async (mode, list) =>
+    call('accept', { id: (await post(`import?from=text&mode=${mode}&block=staging`, list)).id });
+  const added = await call('change', { type: 'add', fields: { ip: '10.0.0.1', names: 'a.test', block: 'staging' } });
+  expect(added.warnings).toEqual([expect.stringContaining('stays off')]);
+  await apply('merge', '10.0.0.2 b.test');
+  expect(await states()).toEqual(['shop.test false', 'api.shop.test false', 'a.test false', 'b.test false']);
+  await apply('replace', '# why\n10.0.0.3 c.test\n# 10.0.0.4 d.test');
+  expect(await states()).toEqual(['c.test false', 'd.test false']);
+  await call('change', { type: 'switch-block', block: 'staging', enabled: true });
+  expect(await states()).toEqual(['c.test true', 'd.test false']);
+});
+
 test('no entry goes under a heading, or into a section of another tool', async () => {
   const { file, post, call } = await serve();
   for (const block of ['Machines at home', 'Docker Desktop', 'Added by Docker Desktop', 'End of section']) {

@@ -16,7 +16,7 @@ export function clientOf(url: string) {
 /** A server in this process, on a file of its own. */
 export async function serve(content = SAMPLE) {
   const file = scratchFile(content);
-  const hosts = { hostsFile: file, backup: true, joinLocalhost: false };
+  const hosts = { hostsFile: file, backup: true, joinLocalhost: false, joinLines: false };
   const ui = await startUi({ hosts, assets: join(PROJECT, 'dist/ui') });
   onTestFinished(() => ui.close());
   return { file, close: ui.close, ...clientOf(ui.url) };

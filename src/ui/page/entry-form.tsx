@@ -45,7 +45,7 @@ export function EntryForm({ row: opened, block = '' }: { row?: Row; block?: stri
     // If the check cannot be had, the write says why.
     const now = await validate(fields).catch(() => undefined);
     const isFaulty = now && (now.conflict || Object.keys(now.faults).length > 0);
-    if (isFaulty) setTyped({ ...fields });
+    if (isFaulty) setTyped((later) => ({ ...fields, ...later }));
     const outcome = isFaulty ? undefined : await write({ ...action, force });
     if (outcome?.line) page.goTo({ list: 'entries', line: outcome.line, focus: row !== undefined });
     isSaving.current = false;

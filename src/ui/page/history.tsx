@@ -11,7 +11,7 @@ function when({ time }: Version): string {
 
 /** Backups of earlier releases do not say what their change did. */
 function titleOf({ summary, size }: Version): string {
-  return summary ?? `A change to ${count(size)} bytes`;
+  return summary ?? `Replaced a version of ${count(size)} bytes`;
 }
 
 export function History() {

@@ -100,6 +100,7 @@ export function Review({ title, undoable, propose, back }: Props) {
     >
       <div role="status">
         {attempt.again && !failure && <p class="callout warn">{attempt.again}</p>}
+        {proposal?.changed && <p class="hint">Nothing is written yet. Apply makes this step:</p>}
         {proposal && <p class="summary">{proposal.summary}</p>}
         {proposal && <ImpactView impact={proposal.diff.impact} />}
         {!!proposal?.warnings.length && <p class="callout warn">{proposal.warnings.join('\n')}</p>}

@@ -1,5 +1,5 @@
 import { useId, useState } from 'preact/hooks';
-import type { Action, BlockInfo } from '../protocol.ts';
+import type { BlockInfo } from '../protocol.ts';
 import { Button, count, Icon, Switch } from './controls.tsx';
 import { ImportForm } from './import-form.tsx';
 import { usePageContext } from './page-context.ts';
@@ -45,9 +45,7 @@ function Block({ block: { title, owner, on, off }, chosen, choose }: Props & { b
   const { change, review } = usePageContext();
   const id = useId();
   const partly = on > 0 && off > 0;
-  const action: Action = { type: 'switch-block', block: title, enabled: on === 0 };
-  // To switch it back would not tell the entries that were off from the others.
-  const flip = (): unknown => (partly ? review(`Switch ${title} off`, action) : change(action));
+  const flip = (): unknown => change({ type: 'switch-block', block: title, enabled: on === 0 });
   return (
     <li class={title === chosen ? 'block chosen' : 'block'}>
       <button type="button" class="title" title={title} aria-current={title === chosen} onClick={() => choose(title)}>
