@@ -3,7 +3,7 @@ import { describeRights, type Rights } from '../hosts/rights.ts';
 import { platform } from '../platform/current.ts';
 import { lastResort, staleFinding, staleInNscd } from './caches.ts';
 import { type Comparison, compare, isLocalhost, sampleNames } from './compare.ts';
-import { foreignBlockFindings, missFinding, rivalFindings, skipFindings } from './entries.ts';
+import { foreignBlockFindings, macosFindings, missFinding, rivalFindings, skipFindings } from './entries.ts';
 import { type HostsFile, isSameFile, lineFindings, openFile, readingFindings, rewriterFindings } from './file.ts';
 import type { Finding } from './finding.ts';
 import { leaseFindings, writerFindings } from './leftovers.ts';
@@ -61,7 +61,7 @@ function isMissing({ name, file, system }: Comparison): boolean {
 function entryFindings(file: HostsFile, asked: Comparison): Finding[] {
   const { name, lines, system } = asked;
   if (isMissing(asked)) return [missFinding(file, name, lines, system.addresses)];
-  return [...rivalFindings(file, name, lines), ...foreignBlockFindings(file, lines)];
+  return [...rivalFindings(file, name, lines), ...macosFindings(file, name), ...foreignBlockFindings(file, lines)];
 }
 
 /** For a file that this system's resolver does not read. */
@@ -80,7 +80,9 @@ async function resolverFindings(
   known: readonly Finding[],
 ): Promise<Finding[]> {
   const stale = await staleInNscd(names);
-  const failing = names.filter((one) => one.file.length > 0 && !one.agrees && !stale.includes(one));
+  const failing = names.filter(
+    (one) => one.file.length > 0 && !one.agrees && !stale.includes(one) && macosFindings(file, one.name).length === 0,
+  );
   const skips = (asked ? [asked] : failing).flatMap((one) => {
     const found = skipFindings(file, one.name, failing.includes(one));
     return found.map((finding) => ({ one, finding }));

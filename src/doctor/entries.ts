@@ -1,8 +1,9 @@
 // What the file says about one name, and what is wrong with that.
+import { MacosReader } from '../document/check/macos.ts';
 import { whyMissing } from '../document/check/miss.ts';
 import { whyUnread } from '../document/check/unread.ts';
 import type { Block } from '../document/query/entries.ts';
-import { competesWith, resolveKeys, resolveName } from '../document/query/resolve.ts';
+import { competesWith, describeRivalry, resolveKeys, resolveName } from '../document/query/resolve.ts';
 import { checkedKey } from '../document/syntax/address.ts';
 import { fromRaw } from '../document/syntax/encoding.ts';
 import { isValidName, nameFault, nameKey } from '../document/syntax/name.ts';
@@ -50,7 +51,7 @@ export function rivalFindings(file: HostsFile, name: string, entries: ResolvedEn
   const losers = entries.filter(({ state, ip }) => state === 'loses' && !(name === 'localhost' && ip.includes('%')));
   const findings = losers.slice(0, MOST_LOSERS).map((loser) => {
     const winner = winners.find(({ family }) => family === loser.family) as ResolvedEntry;
-    const message = `Line ${placeOf(file, winner)} points ${name} at ${winner.ip} first, so ${loser.ip} on line ${loser.line} will not win.`;
+    const message = `Line ${placeOf(file, winner)} points ${name} ${describeRivalry(winner.ip, loser.ip)} on line ${loser.line}.`;
     const fix = `Remove the one that you do not want. To keep ${loser.ip}, run "hostwright on ${name} --ip ${loser.ip}".`;
     return problem('shadowed', message, fix, winner.line);
   });
@@ -76,6 +77,19 @@ export function skipFindings({ table }: HostsFile, name: string, fails: boolean)
     const harms = fails && (unread.resolver === undefined || unread.resolver === resolverKind());
     return problemIf(harms, 'line-skipped', `Line ${number} has ${name}, but ${unread.why}.`, unread.fix, number);
   });
+}
+
+/** What macOS makes of the name's lines, if it reads this file. */
+export function macosFindings({ table, layout }: HostsFile, name: string): Finding[] {
+  if (layout.role !== 'macos') return [];
+  const reader = new MacosReader(table);
+  const findings = resolveName(table, name).flatMap(({ row, status }) => {
+    const found = status === 'off' ? undefined : reader.misreadingOf(row);
+    if (!found) return [];
+    const number = table.lineNumberOf(row);
+    return problem(found.code, `Line ${number}: ${found.message}`, found.fix, number);
+  });
+  return findings.slice(0, MOST_LOSERS);
 }
 
 export function foreignBlockFindings(file: HostsFile, entries: ResolvedEntry[]): Finding[] {

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { explain } from '../disk/explain.ts';
 import { readSnapshot } from '../disk/read.ts';
-import { toLayout } from '../document/blocks/layout.ts';
+import { type Layout, toLayout } from '../document/blocks/layout.ts';
 import { Outline } from '../document/blocks/outline.ts';
 import { findProblems } from '../document/check/problems.ts';
 import { encodingWarnings, generatorWarnings } from '../document/check/warnings.ts';
@@ -11,6 +11,7 @@ import { Source } from '../document/syntax/source.ts';
 import { Table } from '../document/table/table.ts';
 import { attempt } from '../errors.ts';
 import { sizeProblem } from '../hosts/platform-warnings.ts';
+import { roleOf } from '../hosts/settings.ts';
 import { platform } from '../platform/current.ts';
 import { comesFromEngine, isPrivate } from '../platform/resolver.ts';
 import { type Cause, causeAndFix, type Finding, note, problem, problemIf } from './finding.ts';
@@ -18,12 +19,13 @@ import { type Cause, causeAndFix, type Finding, note, problem, problemIf } from 
 export interface HostsFile {
   path: string;
   stats: fs.BigIntStats | undefined;
+  layout: Layout;
   table: Table;
   outline: Outline;
   blocks: Block[];
 }
 
-const LAYOUT = toLayout({}, '\n');
+const HARMFUL_WARNINGS = ['shadowed', 'glued-entries', 'inherited-address', 'missing-localhost'];
 const MOST_LINES = 10;
 
 /** The file, or why it cannot be read. */
@@ -31,8 +33,9 @@ export async function openFile(path: string): Promise<HostsFile | Finding> {
   try {
     const { bytes, stats } = await readSnapshot(path);
     const source = new Source(bytes);
-    const outline = new Outline(source, LAYOUT);
-    return { path, stats, table: new Table(source), outline, blocks: listBlocks(source, outline) };
+    const layout = toLayout({}, '\n', roleOf(path));
+    const outline = new Outline(source, layout);
+    return { path, stats, layout, table: new Table(source), outline, blocks: listBlocks(source, outline) };
   } catch (error) {
     const own = { EACCES: `permission denied. ${letEveryoneRead(path)}`.slice(0, -1) };
     return problem('unreadable', ...causeAndFix(explain(error, 'read', path, own).message, 'Restore a backup.'));
@@ -66,11 +69,10 @@ export function readingFindings({ path, stats, table }: HostsFile, isSystems: bo
 }
 
 /** The lines that do not work, for when no name is given. */
-export function lineFindings({ table }: HostsFile): Finding[] {
+export function lineFindings({ table, layout }: HostsFile): Finding[] {
   const wholeFile = encodingWarnings(table.source).map(({ code }): string => code);
-  const faults = findProblems(table.source, LAYOUT).filter(
-    ({ severity, code }) =>
-      (severity === 'error' || code === 'shadowed' || code === 'missing-localhost') && !wholeFile.includes(code),
+  const faults = findProblems(table.source, layout).filter(
+    ({ severity, code }) => (severity === 'error' || HARMFUL_WARNINGS.includes(code)) && !wholeFile.includes(code),
   );
   const findings = faults.slice(0, MOST_LINES).map(({ code, message, fix, line }) => {
     return code === 'missing-localhost'

@@ -26,6 +26,8 @@ export interface EditorOptions {
 export interface EditorListener {
   /** Calls `write`, which writes a table, and returns its result. `isLast` if no operation follows. */
   aroundWrite(context: EditContext, plan: RenderPlan, isLast: boolean, write: () => Source): Source;
+  /** The whole text has been formatted into `source`. */
+  formatted(source: Source): void;
   /** A lost marker line of the layout's block has been put back. */
   restoredMarker(layout: Layout): void;
 }
@@ -63,6 +65,7 @@ export class Editor {
     const before = this.#write(false);
     const formatted = format(before, verbs.context.layout, edit.sort);
     this.#source = formatted ?? before;
+    if (this.#source !== before) this.#listener?.formatted(this.#source);
     return formatted === undefined ? 'not-found' : formatted === before ? 'no-change' : undefined;
   }
 

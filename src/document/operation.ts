@@ -195,6 +195,7 @@ export interface Skipped {
 /** What a warning is about. Later versions may add codes. */
 export type WarningCode =
   | 'shadowed'
+  | 'name-order'
   | 'still-resolves'
   | 'line-skipped'
   | 'generated-file'

@@ -5,6 +5,7 @@ import { changesIn } from './changes/table-changes.ts';
 import { changesBetween, writeChangedLines } from './changes/text-changes.ts';
 import { Expectations, type SavedExpectation } from './check/expectations.ts';
 import { changesLocalhost, guardLocalhost } from './check/localhost.ts';
+import { MacosWarnings } from './check/macos.ts';
 import { unmetExpectations, unmetWarnings } from './check/verify.ts';
 import { byteOrderMarkWarnings, encodingWarnings, generatorWarnings } from './check/warnings.ts';
 import type { EditContext } from './edit/context.ts';
@@ -22,15 +23,22 @@ export class Report implements EditorListener {
   readonly #isGuarded: boolean;
   /** About what was written, by message. */
   readonly #warnings = new Map<string, Warning>();
+  readonly #macos: MacosWarnings | undefined;
+  readonly #nameOrder: Warning[] = [];
   #changesLocalhost = false;
   /** The outcome of a batch that took one table. */
   #single: { changes: Changes; expectations: Expectations } | undefined;
   /** What the tables of any other batch leave behind: the lines that went and came, and the names in doubt. */
   #several: { gone: Writer; come: Writer; unmet: SavedExpectation[][] } | undefined;
 
-  constructor(before: Source, isGuarded: boolean) {
+  constructor(before: Source, layout: Layout, isGuarded: boolean) {
     this.#before = before;
     this.#isGuarded = isGuarded;
+    this.#macos = layout.role === 'macos' ? new MacosWarnings() : undefined;
+  }
+
+  formatted(source: Source): void {
+    this.#macos?.noteAll(source);
   }
 
   restoredMarker({ header = '' }: Layout): void {
@@ -40,6 +48,8 @@ export class Report implements EditorListener {
 
   aroundWrite(context: EditContext, plan: RenderPlan, isLast: boolean, write: () => Source): Source {
     const { table, expectations } = context;
+    this.#macos?.noteChanges(expectations);
+    this.#nameOrder.push(...expectations.nameOrder);
     if (isLast && !this.#several) this.#single = { changes: changesIn(table), expectations };
     else {
       this.#several ??= { gone: new Writer(), come: new Writer(), unmet: [] };
@@ -56,6 +66,7 @@ export class Report implements EditorListener {
     const before = this.#before;
     if (after !== before && this.#changesLocalhost) guardLocalhost(before, after);
     const unmet = unmetWarnings(this.#single?.expectations ?? this.#expectationsIn(after));
+    unmet.push(...(this.#macos?.between(before, after) ?? []), ...this.#nameOrder);
     if (after === before) return { changes: noChanges(), warnings: [...encodingWarnings(before), ...unmet] };
     const aboutFirstLine = unmet.some(({ line }) => line === 1) ? [] : byteOrderMarkWarnings(before, after);
     const warnings = [...encodingWarnings(before), ...this.#warnings.values(), ...aboutFirstLine, ...unmet];

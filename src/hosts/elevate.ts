@@ -17,6 +17,7 @@ export interface UpdateRequest {
   operations: readonly Operation[];
   replaced?: Settings['replaced'];
   expected?: string | undefined;
+  role?: Settings['layout']['role'];
 }
 
 /** A flush names a cache. The helper knows its commands. */
@@ -47,7 +48,8 @@ export async function updateAsRoot(
         `Make ${settings.file} writable again, or copy all but the first line of ${source.path} into it.`,
     );
   }
-  const request = { options: settings.given, operations, replaced: settings.replaced, expected: settings.expected };
+  const { given: options, replaced, expected, layout } = settings;
+  const request = { options, operations, replaced, expected, role: layout.role };
   const answer = (await ask(settings.file, request)) as Updated;
   const skipped = answer.skipped.map(([at, reason]) => ({
     operation: typeof at === 'number' ? (operations[at] as Operation) : at,

@@ -63,7 +63,7 @@ async function answer(file: string | undefined, read: () => unknown): Promise<Up
 }
 
 async function checkedUpdate(hostsFile: string, request: UpdateRequest): Promise<Updated> {
-  const settings = toSettings({ ...request.options, hostsFile, sudo: false });
+  const settings = toSettings({ ...request.options, hostsFile, sudo: false }, request.role);
   const operations = request.operations.map((given): Operation => {
     if (request.operations.length === 1 && given.type === 'undo') return undo({ force: given.force });
     if (request.operations.length === 1 && given.type === 'restore') return restore(given.id);

@@ -2,6 +2,7 @@ import { type Backup, listBackups } from '../disk/backups/backups.ts';
 import { resolveLinks } from '../disk/target.ts';
 import { readOrNothing } from '../disk/update.ts';
 import { applyBatch } from '../document/batch.ts';
+import { toLayout } from '../document/blocks/layout.ts';
 import * as calls from '../document/calls.ts';
 import type {
   AddOptions,
@@ -149,7 +150,8 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
   /** Applies the queue to a string instead of the file, and clears it. */
   modify(text: string): string {
     if (typeof text !== 'string') throw invalid(`modify() expects a string, not ${quote(text)}.`);
-    const { layout, guard } = this.#settings;
+    const { given, guard, layout: ofFile } = this.#settings;
+    const layout = toLayout(given, ofFile.defaultEol);
     const { bytes } = applyBatch(textToBytes(text), layout, this.#queue.edits as (Edit | ListEdit)[], { guard });
     this.#queue.clear();
     return bytesToText(bytes);

@@ -1,9 +1,10 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import type { BackupLimits } from '../disk/backups/backups.ts';
-import { LAYOUT_RULES, type Layout, type LayoutOptions, toLayout } from '../document/blocks/layout.ts';
+import { type FileRole, LAYOUT_RULES, type Layout, type LayoutOptions, toLayout } from '../document/blocks/layout.ts';
 import type { ListEdit, Replace } from '../document/operation.ts';
 import { BOOLEAN, checkOptions, type Rule } from '../document/options.ts';
-import { invalid } from '../errors.ts';
+import { attempt, invalid } from '../errors.ts';
 import { defaultHostsFile, platform } from '../platform/current.ts';
 
 /** How many earlier versions to keep. */
@@ -90,15 +91,26 @@ export const HOSTS_RULES: Record<keyof HostsOptions, Rule> = {
   noWrites: BOOLEAN,
 };
 
-export function toSettings(options: HostsOptions | undefined): Settings {
+/** The default file counts as the system's, by whatever path it is reached. */
+export function roleOf(file: string): FileRole {
+  const { hostsFile, realHostsFile, readsAliases } = platform();
+  const real = (name: string): string => attempt(() => fs.realpathSync.native(name)) ?? path.resolve(name);
+  const own = real(file);
+  if (![defaultHostsFile(), hostsFile(), realHostsFile].some((name) => name && real(name) === own)) return 'other';
+  return readsAliases ? 'macos' : 'system';
+}
+
+/** An elevated helper is told the `role`, since it does not have its caller's environment. */
+export function toSettings(options: HostsOptions | undefined, role?: FileRole): Settings {
   const given = { ...checkOptions('new Hosts()', options, HOSTS_RULES) };
   if (given.synced && !given.header) throw invalid('The option "synced" needs a "header".');
   const debounceTime = given.debounceTime ?? 500;
+  // Resolved now, so that a later `chdir` cannot send the write elsewhere.
+  const file = path.resolve(given.hostsFile ?? defaultHostsFile());
   return {
     given,
-    // Resolved now, so that a later `chdir` cannot send the write elsewhere.
-    file: path.resolve(given.hostsFile ?? defaultHostsFile()),
-    layout: toLayout(given, platform().eol),
+    file,
+    layout: toLayout(given, platform().eol, role ?? roleOf(file)),
     debounceTime,
     maxWait: given.maxWait ?? 10 * debounceTime,
     atomicWrites: given.atomicWrites ?? true,

@@ -4,8 +4,8 @@ import { readSnapshot } from '../disk/read.ts';
 import { syntaxProblem } from '../document/check/syntax.ts';
 import { encodingWarnings } from '../document/check/warnings.ts';
 import { type Entry, entryAtOffset } from '../document/query/entries.ts';
-import { type LineResolution, resolveName } from '../document/query/resolve.ts';
-import { addressKey, type Family, familyOf } from '../document/syntax/address.ts';
+import { competesWith, type LineResolution, mayOvertake, resolveName } from '../document/query/resolve.ts';
+import { addressKey, checkedKey, type Family, familyOf } from '../document/syntax/address.ts';
 import { toRaw } from '../document/syntax/encoding.ts';
 import { LineSearch, literal } from '../document/syntax/search.ts';
 import { Source } from '../document/syntax/source.ts';
@@ -50,6 +50,20 @@ function resolveAddress(table: Table, address: string): { start: number; status:
   }));
 }
 
+/** Where the state of a line says less than what programs get. */
+function rivalWarnings(entries: readonly ResolvedEntry[], winners: readonly ResolvedEntry[]): string[] {
+  return winners.flatMap((winner) => {
+    const key = checkedKey(winner.ip);
+    const rival = entries.find(({ state, family, ip, line }) =>
+      family === winner.family
+        ? state === 'loses' && mayOvertake(key)
+        : state === 'wins' && line > winner.line && competesWith(checkedKey(ip), key, 'only'),
+    );
+    if (!rival) return [];
+    return `Programs may get either ${winner.ip} (line ${winner.line}) or ${rival.ip} (line ${rival.line}): resolvers return every address, and sort them.`;
+  });
+}
+
 export async function resolveIn(path: string, word: string, only: Family | undefined): Promise<Resolution> {
   const { bytes } = await readSnapshot(path).catch((error: unknown) => {
     throw explain(error, 'read', path);
@@ -64,6 +78,8 @@ export async function resolveIn(path: string, word: string, only: Family | undef
       warnings.push('glibc skips line 1, because a byte-order mark comes before it. Save the file without one.');
     }
   }
+
+  if (addressKey(word) === undefined) warnings.push(...rivalWarnings(entries, winners));
 
   let hints = 0;
   for (const start of winners.length === 0 ? new LineSearch(source, literal(toRaw(word))).all() : []) {

@@ -7,6 +7,8 @@ const FLUSH = ['dscacheutil -flushcache', 'killall -HUP mDNSResponder'];
 
 export const macos: Platform = {
   ...unix,
+  realHostsFile: '/private/etc/hosts',
+  readsAliases: true,
   settingsHome: 'Library/Application Support',
   async copyAttributes(from, to) {
     // This `cp` cannot leave the content out.

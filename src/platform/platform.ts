@@ -3,6 +3,10 @@ import type { Elevator } from './elevation/way.ts';
 /** All that differs between systems. */
 export interface Platform {
   hostsFile(): string;
+  /** Where `hostsFile()` really is, if the system always links to it. */
+  realHostsFile?: string;
+  /** Whether the resolver makes each later name of a line an alias of the first, as that of macOS does. */
+  readsAliases?: boolean;
   /** The hosts file of Windows, if this system can reach one. */
   windowsHostsFile?(): string;
   /** Where a user's lasting data goes, if not in ~/.local/state. */

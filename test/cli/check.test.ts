@@ -1,4 +1,6 @@
-import { LOCALHOST as L } from '../support/scratch.ts';
+import { expect, test } from 'vitest';
+import { hostwright } from '../support/processes.ts';
+import { LOCALHOST as L, scratchFile } from '../support/scratch.ts';
 import { casesOf } from './cases.ts';
 
 const WARNED = `${L}::2 a a\n`;
@@ -30,3 +32,13 @@ casesOf('check', [
   ],
   ['fails on a missing block', L, 'check --block shop', { status: 1, stderr: /no block shop/ }],
 ]);
+
+test("asks for localhost only in the system's file", async () => {
+  const file = scratchFile('127.0.0.1 shop.test\n');
+  const check = (env) => hostwright(['check', '--strict', '--file', file], { env });
+  expect(await check({})).toMatchObject({ status: 0 });
+  expect(await check({ HOSTWRIGHT_FILE: file })).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/localhost/),
+  });
+});

@@ -14,7 +14,14 @@ const TABLE = `LINE  STATE    ADDRESS   NAMES
 `;
 
 casesOf('resolve', [
-  ['shows the winner of each family and the rest', FILE, 'resolve a.test', { status: 0, stdout: TABLE, stderr: '' }],
+  [
+    'shows the winner of each family and the rest',
+    FILE,
+    'resolve a.test',
+    { status: 0, stdout: TABLE, stderr: /either 10.0.0.1 \(line 2\) or 10.0.0.2 \(line 4\)/ },
+  ],
+  ['is sure of 127.0.0.1', '127.0.0.1 a\n::1 a\n10.0.0.2 a\n', 'resolve a', { status: 0, stderr: '' }],
+  ['is not sure between families', '10.0.0.2 a\n::1 a\n', 'resolve a', { status: 0, stderr: /may get either/ }],
   ['takes an address', FILE, 'resolve 10.0.0.1', { status: 0, stdout: /\n2 +wins .*\n5 +loses .*\n$/ }],
   ['keeps to IPv4', 'fd00::1 a.test\n', 'resolve a.test -4', { status: 1, stdout: '', stderr: /a.test for IPv4/ }],
   ['does not count a disabled line', FILE, 'resolve off.test', { status: 1, stderr: /only on disabled lines/ }],

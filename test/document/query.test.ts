@@ -79,7 +79,7 @@ test('a name that is switched on at many addresses gets ten warnings, and a coun
   const { changes, warnings } = await new Hosts({ hostsFile: scratchFile(text) }).enable('many.test').flush();
   expect(changes.counts.enabled).toBe(200);
   expect(warnings.map(({ code }) => code)).toEqual(Array(10).fill('shadowed'));
-  expect(warnings.at(-1).message).toMatch(/ over 189 more of its addresses\.$/);
+  expect(warnings.at(-1).message).toMatch(/ with 189 more of its addresses\.$/);
 });
 
 test.for([

@@ -2,14 +2,17 @@
 import { writeFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Hosts, HostsDocument } from '../../src/index.ts';
+import { usePlatform } from '../../src/platform/current.ts';
+import { macos } from '../../src/platform/macos.ts';
+import { askMacos } from '../support/macos-reader.ts';
 import { needs, skipFor, THOROUGH } from '../support/needs.ts';
 import { askResolvers } from '../support/resolvers.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 const RUNS = THOROUGH ? 8000 : 800;
-const NAMES = ['a.test', 'b.test', 'c', 'a.test.', 'B.test', 'a-rather-longer-name.test'];
+const NAMES = ['a.test', 'b.test', 'c', 'a.test.', 'B.test', 'a-rather-longer-name.test', '1up.test'];
 const ADDRESSES = ['10.0.0.1', '10.0.0.2', '127.0.0.1', '127.0.1.1', '0.0.0.0', '::1', '::', 'fd00::1', 'fd00::2'];
 const MAPPED = '::ffff:10.0.0.9';
 
@@ -31,7 +34,7 @@ const entryLine = fc
     seldom(filler),
     names.map((words) => words.map((word, at) => (at ? ' ' : '\t') + word).join('')),
     seldom(filler),
-    seldom(pick(' c')),
+    mostly('', ' c', ' 1up.test'),
     mostly('', ' ', ' # c a.test', '#tag'),
   )
   .map((parts) => parts.join(''));
@@ -137,10 +140,14 @@ function askedBy({ before, call: [verb, ...args], options, changes }) {
 function* breaches(edit, resolver, before, after) {
   const { on, off, about } = askedBy(edit);
   const [verb] = edit.call;
+  // To macOS a final dot makes no other name, so the law cannot hold for each of the two by itself.
+  const hasDot = `${edit.before} ${about}`.includes('a.test.');
+  const judged = NAMES.filter((name) => resolver !== 'macOS' || !(name === 'a.test.' || (hasDot && name === 'a.test')));
   const wantedFor = (name) => on.filter((entry) => same(entry.name, name)).map((entry) => entry.ip);
-  for (const { name, ip } of on.filter((entry) => NAMES.includes(entry.name))) {
+  for (const { name, ip } of on.filter((entry) => judged.includes(entry.name))) {
     const wanted = wantedFor(name);
     const { any, [familyOf(ip)]: own } = after[name];
+    if (resolver === 'macOS' && !isCloserToFile(edit, name, { any: [] }, after[name])) yield `${name} inherits ${any}`;
     // `add` keeps other addresses, and glibc gives a kept ::1 to those who ask for IPv4 as well.
     if (verb === 'add' && edit.before.includes('::1') && own[0] === '127.0.0.1' && after[name][6].length > 0) continue;
     const isAsked = (got) =>
@@ -153,18 +160,20 @@ function* breaches(edit, resolver, before, after) {
     else if (!isAsked(any[0] ?? '') && !(isReal(any[0] ?? '') && wanted.some(isReal)))
       yield `${name} gets ${any[0]} first`;
   }
-  for (const { name, ip } of off.filter((entry) => NAMES.includes(entry.name))) {
+  for (const { name, ip } of off.filter((entry) => judged.includes(entry.name))) {
     // Under IPv4, glibc also lists ::1 as 127.0.0.1.
     const list = after[name][resolver === 'musl' || ip !== '127.0.0.1' ? familyOf(ip) : 'any'];
     if (list.includes(ip) && !wantedFor(name).includes(ip)) yield `${name} still has ${ip}`;
   }
-  for (const name of NAMES.filter((name) => !about.some((other) => same(name, other)))) {
+  for (const name of judged.filter((name) => !about.some((other) => same(name, other)))) {
     // `format` merges mappings that differ in case alone, which musl tells apart.
     if (verb === 'format' && resolver === 'musl' && edit.before.includes('B.test') && same(name, 'b.test')) continue;
     const tidy = (answer) => Object.values(answer).map((list) => [...new Set(list)]);
     if (
       !isDeepStrictEqual(tidy(after[name]), tidy(before[name])) &&
-      !isRepair(edit, resolver, before[name], after[name])
+      !(resolver === 'macOS'
+        ? isCloserToFile(edit, name, before[name], after[name])
+        : isRepair(edit, resolver, before[name], after[name]))
     )
       yield `${name} has changed`;
   }
@@ -179,16 +188,23 @@ function isRepair({ before: text, call }, resolver, before, after) {
   return skips && before.any.every((address) => after.any.includes(address));
 }
 
-test('after an edit with no warning, glibc and musl resolve as asked', { timeout: 300_000 }, async (context) => {
-  needs(context, 'mounts', 'ip', 'gcc', 'musl-gcc');
-  if (!process.report.getReport().header.glibcVersionRuntime) skipFor(context, 'glibc');
-  const hostsFile = scratchFile('');
+/** On macOS a name may gain only addresses that its lines give it, and lose only those that it inherited. */
+function isCloserToFile({ after: text }, name, before, after) {
+  const entries = HostsDocument.parse(text).entries(name);
+  const own = entries.flatMap(({ enabled, ip }) => (enabled ? ip.replace('FD00:0::01', 'fd00::1') : []));
+  return (
+    after.any.every((ip) => before.any.includes(ip) || own.includes(ip)) &&
+    before.any.every((ip) => after.any.includes(ip) || !own.includes(ip))
+  );
+}
+
+/** The generated edits that succeed with no warning. `write` gives the text that one leaves. */
+async function quietEdits(hostsFile, options, write) {
   const edits = [];
   for (const edit of fc.sample(fc.record({ before: file, call, options }), { seed: 12, numRuns: RUNS })) {
     writeFileSync(hostsFile, edit.before);
     const [verb, ...args] = edit.call;
     const hosts = new Hosts({ ...edit.options, hostsFile });
-    // A preview and a document give what a write would, without waiting for the disk thousands of times.
     const result = await hosts[verb](...args)
       .preview()
       .catch((error) => {
@@ -196,16 +212,20 @@ test('after an edit with no warning, glibc and musl resolve as asked', { timeout
       });
     hosts.clearQueue();
     if (!result || result.warnings.length > 0 || /not-found|outside-block/.test(result.skipped[0]?.reason)) continue;
-    const { guard: _, ...layout } = edit.options;
-    const document = HostsDocument.parse(edit.before, layout);
-    document[verb](...args);
-    edits.push({ ...edit, after: document.toString(), changes: result.changes });
+    edits.push({ ...edit, after: write(edit), changes: result.changes });
   }
+  return edits;
+}
 
-  const answers = await askResolvers(
-    edits.flatMap(({ before, after }) => [before, after]),
-    NAMES,
-  );
+/** A preview and a document give what a write would, without waiting for the disk thousands of times. */
+function inMemory({ before, call: [verb, ...args], options: { guard: _, ...layout } }) {
+  const document = HostsDocument.parse(before, layout);
+  document[verb](...args);
+  return document.toString();
+}
+
+/** `answers` has, for each resolver, those before and after each edit. */
+function expectLaw(edits, answers) {
   const found = edits.flatMap((edit, at) =>
     Object.entries(answers).flatMap(([resolver, files]) =>
       Array.from(breaches(edit, resolver, files[2 * at], files[2 * at + 1]), (breach) => ({
@@ -233,5 +253,43 @@ test('after an edit with no warning, glibc and musl resolve as asked', { timeout
     'format',
   ]) {
     expect(effective.filter(({ call }) => call[0] === verb).length, verb).toBeGreaterThan(RUNS / 400);
+  }
+}
+
+const textsOf = (edits) => edits.flatMap(({ before, after }) => [before, after]);
+
+test('after an edit with no warning, glibc and musl resolve as asked', { timeout: 300_000 }, async (context) => {
+  needs(context, 'mounts', 'ip', 'gcc', 'musl-gcc');
+  if (!process.report.getReport().header.glibcVersionRuntime) skipFor(context, 'glibc');
+  const edits = await quietEdits(scratchFile(''), options, inMemory);
+  expectLaw(edits, await askResolvers(textsOf(edits), NAMES));
+});
+
+test.for([undefined, 9])(
+  'so does the model of macOS, with namesPerLine %s',
+  { timeout: 300_000 },
+  async (namesPerLine) => {
+    usePlatform(macos);
+    onTestFinished(() => usePlatform(undefined));
+    const onMacos = options.map((given) => ({ ...given, namesPerLine }));
+    const edits = await quietEdits(process.env.HOSTWRIGHT_FILE, onMacos, (edit) =>
+      inMemory({ ...edit, options: { ...edit.options, namesPerLine: namesPerLine ?? 1 } }),
+    );
+    expectLaw(edits, { macOS: textsOf(edits).map((text) => askMacos(text, NAMES)) });
+  },
+);
+
+test('only the addresses that we are sure of come first from every resolver', async (context) => {
+  needs(context, 'mounts', 'ip', 'gcc', 'musl-gcc');
+  if (!process.report.getReport().header.glibcVersionRuntime) skipFor(context, 'glibc');
+  const all = [...ADDRESSES, '192.168.5.5', '2001:db8::1'];
+  const pairs = all.flatMap((a) => all.filter((b) => a !== b && familyOf(a) === familyOf(b)).map((b) => [a, b]));
+  const texts = pairs.map(([first, later]) => `${first} c\n${later} c\n`);
+  const answers = Object.values(await askResolvers(texts, ['c']));
+  const overtaken = pairs.flatMap(([first], at) => (answers.some((files) => files[at].c.any[0] !== first) ? at : []));
+  expect(overtaken.length).toBeGreaterThan(10);
+  for (const at of overtaken) {
+    const { message } = HostsDocument.parse(texts[at]).problems.find(({ code }) => code === 'shadowed');
+    expect(message).toContain('programs may get either');
   }
 });

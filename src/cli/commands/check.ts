@@ -1,13 +1,16 @@
 import fs from 'node:fs';
 import type { Command } from 'commander';
 import type { Problem } from '../../document/check/problem.ts';
+import { findProblems } from '../../document/check/problems.ts';
+import { listBlocks } from '../../document/query/entries.ts';
 import { attempt, codeOf, HostsError, messageOf } from '../../errors.ts';
-import type { HostsDocument } from '../../hosts/document.ts';
 import { sizeProblem } from '../../hosts/platform-warnings.ts';
+import { readContents } from '../../hosts/read.ts';
+import { type Settings, toSettings } from '../../hosts/settings.ts';
 import { FAILED } from '../exit.ts';
 import { examples, hostsFileOf, type ReadFlags, reading } from '../flags.ts';
 import { harmless, note, paint, plural, print } from '../output.ts';
-import { openHosts } from '../session.ts';
+import { optionsOf } from '../session.ts';
 
 interface Flags extends ReadFlags {
   strict?: boolean;
@@ -30,9 +33,7 @@ export function defineCheck(program: Command): void {
 
 async function check(flags: Flags): Promise<void> {
   const file = hostsFileOf(flags);
-  const found = await openHosts(flags)
-    .read()
-    .then((document) => problemsOf(document, flags.block?.trim()), asNulByte);
+  const found = await problemsOf(toSettings(optionsOf(flags)), flags.block?.trim()).catch(asNulByte);
   const large = sizeProblem(file, attempt(() => fs.statSync(file).size) ?? 0);
   const problems: readonly Finding[] = large ? [{ line: 1, severity: 'warning', ...large }, ...found] : found;
   const errors = problems.filter(({ severity }) => severity === 'error');
@@ -49,10 +50,11 @@ async function check(flags: Flags): Promise<void> {
   note(problems.length === 0 ? 'No problems.' : counts);
 }
 
-function problemsOf(document: HostsDocument, title: string | undefined): readonly Finding[] {
-  const { problems } = document;
+async function problemsOf(settings: Settings, title: string | undefined): Promise<readonly Finding[]> {
+  const { source, outline } = await readContents(settings);
+  const problems = findProblems(source, settings.layout);
   if (title === undefined) return problems;
-  const blocks = document.blocks().filter((block) => block.title === title);
+  const blocks = listBlocks(source, outline).filter((block) => block.title === title);
   const breaksIt = ({ code, message }: Problem): boolean =>
     code === 'broken-block' && message.startsWith(`Block "${title}" `);
   if (blocks.length === 0 && !problems.some(breaksIt))

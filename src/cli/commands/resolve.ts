@@ -16,7 +16,7 @@ export function defineResolve(program: Command): void {
     .command('resolve')
     .summary('show which line answers for a name or address')
     .description(
-      'Show the lines that hold a name or an address. The first enabled one of each family wins. ' +
+      'Show the lines that hold a name or an address. The first enabled one of each family wins, but programs may get a later address too. ' +
         'It reads the file alone, never DNS, and exits with 1 if no line wins.',
     )
     .argument('<name|ip>', 'a name, or an address for a reverse lookup');

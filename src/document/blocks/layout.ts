@@ -15,11 +15,14 @@ export interface LayoutOptions {
   scope?: 'block' | 'file' | undefined;
   /** The line end of new lines, `'\n'` or `'\r\n'`. Default: the file's own, else the platform's. */
   EOL?: string | undefined;
-  /** The most names that are put on a line. Default: 9, because Windows ignores the tenth. */
+  /** The most names that are put on a line. Default: 9, because Windows ignores the tenth, and 1 in macOS's own file. */
   namesPerLine?: number | undefined;
   /** `false` keeps new names off the line of `localhost`, where they change `hostname -f`. Default: `true`. */
   joinLocalhost?: boolean | undefined;
 }
+
+/** Who reads the text: nobody that we know of, this system, macOS as this system, or, for text in memory, any system. */
+export type FileRole = 'other' | 'system' | 'macos' | 'text';
 
 /** Checked layout options. Header and footer are raw text. */
 export interface Layout {
@@ -29,6 +32,7 @@ export interface Layout {
   eol: string | undefined;
   /** The line end for a file that has none yet. */
   defaultEol: string;
+  role: FileRole;
   namesPerLine: number;
   joinLocalhost: boolean;
 }
@@ -51,7 +55,7 @@ export const LAYOUT_RULES: Record<keyof LayoutOptions, Rule> = {
 };
 
 /** Expects options that passed `LAYOUT_RULES`. */
-export function toLayout(options: LayoutOptions, defaultEol = '\n'): Layout {
+export function toLayout(options: LayoutOptions, defaultEol = '\n', role: FileRole = 'text'): Layout {
   const header = markerText('header', options.header, 'hostwright');
   if (header === undefined && (options.footer || options.scope === 'block')) {
     throw invalid(`The option "${options.footer ? 'footer' : 'scope'}" needs a "header".`);
@@ -64,7 +68,8 @@ export function toLayout(options: LayoutOptions, defaultEol = '\n'): Layout {
     scope: options.scope ?? (header === undefined ? 'file' : 'block'),
     eol: options.EOL,
     defaultEol,
-    namesPerLine: options.namesPerLine ?? WINDOWS_NAMES_PER_LINE,
+    role,
+    namesPerLine: options.namesPerLine ?? (role === 'macos' ? 1 : WINDOWS_NAMES_PER_LINE),
     joinLocalhost: options.joinLocalhost ?? true,
   };
 }

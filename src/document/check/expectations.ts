@@ -1,7 +1,11 @@
 // What a batch asked to resolve, or to stop resolving. `verify.ts` checks it in the written file.
+import type { Warning } from '../operation.ts';
 import type { Intent } from '../query/resolve.ts';
 import { Column, IntList, NONE, type Row } from '../table/column.ts';
 import type { Table } from '../table/table.ts';
+import { nameOrderWarning } from './name-order.ts';
+
+const MAX_ORDER_WARNINGS = 100;
 
 /** From the weakest to the strongest. A row keeps the strongest that it is given. */
 const INTENTS = [undefined, 'gone', 'more', 'only', 'moved'] as const;
@@ -15,6 +19,7 @@ export interface SavedExpectation {
 
 export class Expectations {
   readonly table: Table;
+  readonly nameOrder: Warning[] = [];
   private readonly marked = new IntList();
   private readonly intents = new Column();
   private readonly spellings = new Column();
@@ -27,6 +32,12 @@ export class Expectations {
   expectResolves(row: Row, intent: Intent, asked = row): void {
     this.mark(row, intent);
     if (!this.table.rows.isSpelledAlike(this.spellingOf(row), asked)) this.spellings.set(row, asked);
+  }
+
+  /** These rows hold names that were given together, in this order. */
+  expectOrder(rows: readonly Row[]): void {
+    const warning = this.nameOrder.length < MAX_ORDER_WARNINGS && nameOrderWarning(this.table, rows);
+    if (warning) this.nameOrder.push(warning);
   }
 
   /** The name was to lose the address of this row, which the operation could not change. */

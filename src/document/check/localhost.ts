@@ -1,22 +1,32 @@
-// Much of a system stops working without `localhost`, so a guarded update does not take it away.
+// Much of a system stops working without `localhost`, so a guarded update neither takes it away nor points it
+// at another machine.
 import { HostsError } from '../../errors.ts';
-import { resolveName } from '../query/resolve.ts';
-import { LOOPBACK_IPV6 } from '../syntax/address.ts';
+import { resolveKeys, resolveName } from '../query/resolve.ts';
+import { isLoopback, LOOPBACK_IPV6 } from '../syntax/address.ts';
 import type { Source } from '../syntax/source.ts';
 import { NONE, type Row } from '../table/column.ts';
 import { Table } from '../table/table.ts';
 
+// macOS reads both as one name.
+const SPELLINGS = ['localhost', 'localhost.'];
+
+/** Older versions of macOS ship with this line below `::1 localhost`, and blocklists repeat it. */
+export function isMacLocalhost(name: string, ip: string): boolean {
+  return ip === 'fe80::1%lo0' && name === 'localhost';
+}
+
 /** Whether a line that has or had `localhost` is among those that changed. */
 export function changesLocalhost(table: Table): boolean {
   const { lines, rows } = table;
-  const localhost = rows.add(table.text.add('localhost'), 'localhost'.length, false);
-  for (let row = 1; row < localhost; row++) {
-    if (rows.isSameName(row, localhost) && lines.isChanged(rows.origin(row) || rows.line(row) || NONE)) return true;
+  const [plain = NONE, dotted = NONE] = SPELLINGS.map((name) => rows.add(table.text.add(name), name.length, false));
+  for (let row = 1; row < plain; row++) {
+    if (!rows.isSameName(row, plain) && !rows.isSameName(row, dotted)) continue;
+    if (lines.isChanged(rows.origin(row) || rows.line(row) || NONE)) return true;
   }
   return false;
 }
 
-/** Throws `ERR_LOCALHOST` if `localhost` resolved to 127.0.0.1 or ::1 before, and does not in the written file. */
+/** Throws `ERR_LOCALHOST` if `localhost` has lost 127.0.0.1 or ::1, or has gained an address that is not loopback. */
 export function guardLocalhost(before: Source, after: Source): void {
   const [old, fresh] = [new Table(before), new Table(after)];
   const addresses = winnersIn(fresh).map((row) => fresh.addressKeyOf(row));
@@ -28,6 +38,21 @@ export function guardLocalhost(before: Source, after: Source): void {
       `That would take localhost away from ${old.ipOf(row)} (line ${before.lineNumber(old.startOf(row))}), and many programs need it. Add --force if you mean it.`,
     );
   }
+  const known = new Set(remoteRowsIn(old).map((row) => old.addressKeyOf(row)));
+  const gained = remoteRowsIn(fresh).find((row) => !known.has(fresh.addressKeyOf(row)));
+  if (gained === undefined) return;
+  throw new HostsError(
+    'ERR_LOCALHOST',
+    `That would point localhost at ${fresh.ipOf(gained)}, which is no loopback address, and programs trust localhost to be this machine. Add --force if you mean it.`,
+  );
+}
+
+function remoteRowsIn(table: Table): Row[] {
+  return resolveKeys(table, SPELLINGS).flatMap(({ row, status }) =>
+    status === 'off' || isLoopback(table.addressKeyOf(row)) || isMacLocalhost(table.rows.name(row), table.ipOf(row))
+      ? []
+      : row,
+  );
 }
 
 function winnersIn(table: Table): Row[] {

@@ -4,7 +4,7 @@ import { fromRaw, toRaw } from '../syntax/encoding.ts';
 import { isValidName, nameFault, nameKey, typographyFault, withoutFinalDot } from '../syntax/name.ts';
 import { LineSearch, literal } from '../syntax/search.ts';
 import type { Source } from '../syntax/source.ts';
-import { strayReturn, syntaxProblem } from './syntax.ts';
+import { lineProblem } from './syntax.ts';
 
 const MAX_LINES_TRIED = 1000;
 
@@ -13,14 +13,17 @@ export function whyMissing(source: Source, name: string): string | undefined {
   if (typographyFault(name) || /[/:,]/.test(name))
     return `${quote(name)} is not a valid host name: ${nameFault(name)}.`;
   const bare = toRaw(withoutFinalDot(name));
-  const asWord = new LineSearch(source, `(?<![\\w.-])${literal(bare)}\\.?(?![\\w.-])`);
+  const asWord = new LineSearch(
+    source,
+    `(?<![\\w.-])${literal(bare)}(?:\\.?(?![\\w.-])|\\d{1,3}(?:\\.\\d{1,3}){3}[ \\t])`,
+  );
   let remark: string | undefined;
   let tried = 0;
   for (const start of bare === '' ? [] : asWord.all()) {
     const [line, number] = [source.cursorAt(start), source.lineNumber(start)];
     // The caller asked for another family, state or block.
     if (line.has(nameKey(toRaw(name)))) return undefined;
-    const problem = strayReturn(line.raw(), number) ?? syntaxProblem(line, number);
+    const problem = lineProblem(line, number);
     if (problem) return `It stands on line ${number}, which has a problem. ${problem.message} ${problem.fix}`;
     const similar = line.names().find((own) => isValidName(own) && nameKey(withoutFinalDot(own)) === nameKey(bare));
     if (similar) return `On line ${number} is ${fromRaw(similar)}, and with or without a final dot it is another name.`;

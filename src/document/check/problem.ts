@@ -12,7 +12,10 @@ export type ProblemCode =
   | 'shadowed'
   | 'too-many-names'
   | 'no-final-line-break'
-  | 'missing-localhost';
+  | 'missing-localhost'
+  | 'glued-entries'
+  | 'lost-name'
+  | 'inherited-address';
 
 /** Something that is wrong with a file. */
 export interface Problem {

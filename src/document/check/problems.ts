@@ -2,15 +2,17 @@ import { quote } from '../../errors.ts';
 import { FormatScope, UNTOUCHED } from '../blocks/format-scope.ts';
 import { type Layout, WINDOWS_NAMES_PER_LINE } from '../blocks/layout.ts';
 import { Precedents } from '../query/precedents.ts';
-import { resolveName } from '../query/resolve.ts';
+import { describeRivalry, resolveName } from '../query/resolve.ts';
 import { isLoopback } from '../syntax/address.ts';
 import { fromRaw } from '../syntax/encoding.ts';
 import type { Source } from '../syntax/source.ts';
 import { type Line, NONE, type Row } from '../table/column.ts';
 import { Table } from '../table/table.ts';
 import { blockProblems } from './blocks.ts';
+import { isMacLocalhost } from './localhost.ts';
+import { MacosReader } from './macos.ts';
 import { andOthers, error, type Problem, RUN_FMT, warning } from './problem.ts';
-import { byteOrderMark, strayReturn, syntaxProblem } from './syntax.ts';
+import { byteOrderMark, lineProblem } from './syntax.ts';
 
 // Windows answers for localhost itself, and its stock file says so in these words.
 const WINDOWS_NOTE = 'localhost name resolution is handled within DNS itself';
@@ -29,12 +31,13 @@ export function* problemsInPieces(source: Source, layout: Layout): Generator<Pro
   for (const _ of table.loadInSteps()) yield [];
 
   const precedents = new Precedents(table, scope);
+  const macos = layout.role === 'macos' ? new MacosReader(table) : undefined;
   const entries = table.loadedLines();
   const problems: Problem[] = [];
   let number = 0;
   for (let index = 0, cursor = source.cursor(); cursor.next(); ) {
     if (++number % LINES_PER_PIECE === 0) yield problems.splice(0);
-    const problem = strayReturn(cursor.raw(), number) ?? syntaxProblem(cursor, number);
+    const problem = lineProblem(cursor, number);
     if (problem) problems.push(problem);
     const line: Line = cursor.isEntry ? (entries[index++] as Line) : NONE;
     if (line === NONE || !cursor.enabled) continue;
@@ -46,6 +49,7 @@ export function* problemsInPieces(source: Source, layout: Layout): Generator<Pro
       );
     }
     addConflicts(table, precedents, line, number, problems);
+    if (macos) problems.push(...misreadings(macos, table.lines.rowsOf(line), number));
   }
 
   if (source.lacksLastLineEnd) {
@@ -53,7 +57,7 @@ export function* problemsInPieces(source: Source, layout: Layout): Generator<Pro
     const fix = scope.covers(source.end - 1) ? RUN_FMT : 'End the line with a line break.';
     problems.push(warning(number, 'no-final-line-break', message, fix));
   }
-  if (!hasLocalhost(table) && !source.bytes.includes(WINDOWS_NOTE)) {
+  if (layout.role !== 'other' && !hasLocalhost(table) && !source.bytes.includes(WINDOWS_NOTE)) {
     const message = 'No entry points localhost at a loopback address, and many programs need that.';
     problems.push(warning(1, 'missing-localhost', message, 'Run "hostwright add 127.0.0.1 localhost".'));
   }
@@ -84,14 +88,20 @@ function addConflicts(table: Table, precedents: Precedents, line: Line, number: 
   const later = table.lines.rowsOf(line).filter((row) => precedents.winnerOf(row) !== row);
   if (later.length === 0) return;
   const repeated = later.filter((row) => precedents.duplicatedBy(row) !== NONE);
-  const beaten = later.filter((row) => precedents.duplicatedBy(row) === NONE && !isMacLocalhost(table, row));
+  const isStock = (row: Row): boolean => isMacLocalhost(table.rows.name(row), table.ipOf(row));
+  const beaten = later.filter((row) => precedents.duplicatedBy(row) === NONE && !isStock(row));
   if (repeated.length > 0) problems.push(duplicate(table, precedents, repeated, number));
   if (beaten.length > 0) problems.push(shadowed(table, precedents, beaten, number));
 }
 
-/** Older versions of macOS ship with this line below `::1 localhost`. */
-function isMacLocalhost(table: Table, row: Row): boolean {
-  return table.ipOf(row) === 'fe80::1%lo0' && table.rows.name(row) === 'localhost';
+function misreadings(macos: MacosReader, rows: readonly Row[], number: number): Problem[] {
+  const found = rows.flatMap((row) => macos.misreadingOf(row) ?? []);
+  return (['lost-name', 'inherited-address'] as const).flatMap((kind) => {
+    const [first, ...others] = found.filter(({ code }) => code === kind);
+    if (!first) return [];
+    const rest = others.length > 0 ? ` That goes for ${others.length} more on this line too.` : '';
+    return (kind === 'lost-name' ? error : warning)(number, kind, first.message + rest, first.fix);
+  });
 }
 
 function duplicate(table: Table, precedents: Precedents, rows: readonly Row[], number: number): Problem {
@@ -110,7 +120,7 @@ function shadowed(table: Table, precedents: Precedents, rows: readonly Row[], nu
   const row = rows[0] as Row;
   const winner = precedents.winnerOf(row);
   const name = quote(fromRaw(table.rows.name(row)));
-  const message = `${name} is shadowed: line ${table.lineNumberOf(winner)} points it at ${table.ipOf(winner)} first, so ${table.ipOf(row)} will not win.`;
+  const message = `${name} is at two addresses: line ${table.lineNumberOf(winner)} points it ${describeRivalry(table.ipOf(winner), table.ipOf(row))}.`;
   return warning(
     number,
     'shadowed',

@@ -9,6 +9,9 @@ import { andOthers, error, type Problem, warning } from './problem.ts';
 
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const NON_BREAKING = /[\xa0\u2007\u202f]/;
+// The full name after the address tells it from a version, such as "v1.2.3.4 or later".
+const GLUED_TO_COMMENT = /(?<!\S)\S*(?:[a-z]{2}\d*|\))\d{1,3}(?:\.\d{1,3}){3}(?=[ \t]+[\w-]+\.[a-z][\w. \t-]*\s*$)/i;
+const LONGEST_ADDRESS = 45;
 // Enough of a word to tell what is wrong with it.
 const LONGEST_WORD = 1024;
 
@@ -17,7 +20,12 @@ export function byteOrderMark(number: number): Problem {
   return error(number, 'byte-order-mark', message, 'Save the file as UTF-8 without byte-order marks.');
 }
 
-export function strayReturn(raw: string, number: number): Problem | undefined {
+/** The worst that is wrong with a line. Unlike `syntaxProblem`, it may be about one that resolvers read. */
+export function lineProblem(line: Cursor, number: number): Problem | undefined {
+  return strayReturn(line.raw(), number) ?? gluedEntries(line, number) ?? syntaxProblem(line, number);
+}
+
+function strayReturn(raw: string, number: number): Problem | undefined {
   const at = raw.indexOf('\r');
   if (at === -1 || at >= raw.length - lineEndOf(raw).length || isBlank(raw.slice(at))) return undefined;
   const message = 'A CR stands inside this line. Editors may show a line break there, but resolvers see none.';
@@ -38,6 +46,27 @@ export function syntaxProblem(line: Cursor, number: number): Problem | undefined
   if (isBlank(rest) || commentText(rest) !== undefined) return undefined;
   if (marked && parseEntry(rest)) return byteOrderMark(number);
   return hiddenSpace(rest, number) ?? badAddress(rest, number);
+}
+
+/** `echo … >> hosts` does this to a file whose last line has no line break. */
+function gluedEntries(line: Cursor, number: number): Problem | undefined {
+  const isRemark = line.commentAt !== -1 || !line.enabled || !line.isEntry;
+  if (line.count < 2 && !isRemark) return undefined;
+  const names = line.enabled ? line.names() : [];
+  const inName = names.find((name, index) => index < names.length - 1 && endsWithAddress(name));
+  const word =
+    inName ??
+    (isRemark ? GLUED_TO_COMMENT.exec(line.raw().split('#').slice(1).join('#').slice(-LONGEST_WORD))?.[0] : undefined);
+  if (word === undefined) return undefined;
+  const message = `${quote(fromRaw(word.slice(-LONGEST_WORD)))} looks like the end of one line and the address of the next, with no line break between them.`;
+  const severity = line.enabled && line.count > 0 && !line.hasValidNames() ? error : warning;
+  return severity(number, 'glued-entries', message, 'Put a line break before the address.');
+}
+
+function endsWithAddress(name: string): boolean {
+  const end = name.slice(-LONGEST_ADDRESS);
+  if (!/:|\.\d+$/.test(end)) return false;
+  return [...end].some((_, at) => addressKey(end.slice(at)) !== undefined);
 }
 
 function hiddenSpace(raw: string, number: number): Problem | undefined {

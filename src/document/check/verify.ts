@@ -1,7 +1,7 @@
 // Looks in the written file for what keeps a name from resolving as the batch asked.
 import { quote } from '../../errors.ts';
 import type { Warning } from '../operation.ts';
-import { competesWith, type Intent, type LineResolution, resolve } from '../query/resolve.ts';
+import { competesWith, describeRivalry, type Intent, type LineResolution, resolve } from '../query/resolve.ts';
 import { fromRaw } from '../syntax/encoding.ts';
 import type { Row } from '../table/column.ts';
 import type { Expectations, SavedExpectation } from './expectations.ts';
@@ -101,7 +101,7 @@ function findingsAbout(expectations: Expectations, name: Row): readonly Finding[
     findings.push(finding);
   }
   const last = shadowed > MAX_SHADOWED_ADDRESSES ? findings?.findLast(({ code }) => code === 'shadowed') : undefined;
-  if (last) last.text += ` Other lines also win over ${shadowed - MAX_SHADOWED_ADDRESSES} more of its addresses.`;
+  if (last) last.text += ` Earlier lines also compete with ${shadowed - MAX_SHADOWED_ADDRESSES} more of its addresses.`;
   return findings ?? NO_FINDINGS;
 }
 
@@ -118,7 +118,7 @@ function whyNotResolved(
     const [name, ip, other] = [fromRaw(table.rows.name(asked)), table.ipOf(own.row), table.ipOf(rival)];
     const text =
       own.status === 'loses'
-        ? `points ${name} at ${other} first, so ${ip} will not win.`
+        ? `points ${name} ${describeRivalry(other, ip)}.`
         : `also points ${name} at ${other}, which programs may get instead of ${ip}.`;
     return { code: 'shadowed', start: table.startOf(rival), text: `${text} Remove or disable it there.` };
   }

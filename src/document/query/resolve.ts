@@ -1,5 +1,6 @@
 // Who wins a name. Edits, `check`, `doctor`, lookups and the page all ask here.
 import {
+  checkedKey,
   familyOf,
   isLoopback,
   isUnspecified,
@@ -14,7 +15,7 @@ import type { Table } from '../table/table.ts';
 /** How one line with a name takes part in the answer for it. */
 export interface LineResolution {
   row: Row;
-  /** The first enabled line of each family `wins`. A later one `repeats` that address, or else `loses`. */
+  /** The first enabled line of each family `wins`. A later one `repeats` that address, or else `loses`: see `mayOvertake`. */
   status: 'wins' | 'repeats' | 'loses' | 'off';
   /** The row that wins in its family. It is `NONE` for a line that is off, and so is `first`. */
   winner: Row;
@@ -57,6 +58,21 @@ function resolveRows(table: Table, rows: readonly Row[]): LineResolution[] {
     if (!losers.has(address)) losers.set(address, row);
     return { row, status: 'loses', winner, first: losers.get(address) as Row };
   });
+}
+
+/**
+ * Whether programs may get the address of a line that `loses` before the `winner`, a key. `getaddrinfo` returns both,
+ * sorted by the machine's routes, and only these two stay in front whatever the routes are.
+ */
+export function mayOvertake(winner: string): boolean {
+  return winner !== '127.0.0.1' && winner !== LOOPBACK_IPV6;
+}
+
+/** Completes "Line N points the name …", for an address that comes on a later line. Both are as they are spelled. */
+export function describeRivalry(winner: string, later: string): string {
+  return mayOvertake(checkedKey(winner))
+    ? `at ${winner} first, so programs may get either that or ${later}`
+    : `at ${winner} first, so programs try that before ${later}`;
 }
 
 /** What an edit means by giving a name an address: one `more`, its `only` one, or one that it has just `moved` to. */

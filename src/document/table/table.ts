@@ -82,6 +82,11 @@ export class Table {
     return { address, ipAt: base + cursor.ipStart, enabled: cursor.enabled, suffixAt, names };
   }
 
+  /** Whether announcing a name still saves a search. */
+  get takesNames(): boolean {
+    return this.loader.takesNames;
+  }
+
   /** Announces a question about a raw name, so that one search can serve several. */
   willAskFor(name: string): void {
     if (this.loader.takesNames) this.loader.want(nameKey(name));

@@ -1,13 +1,13 @@
 import { domainToASCII } from 'node:url';
 import type { Command } from 'commander';
 import type { NewEntry } from '../../../document/operation.ts';
-import { invalid, messageOf } from '../../../errors.ts';
+import { codeOf, invalid, messageOf } from '../../../errors.ts';
 import { temporaryHosts } from '../../../hosts/lease.ts';
 import { afterWrite } from '../../after-write.ts';
 import { FAILED } from '../../exit.ts';
 import { COMMON, examples, type WriteFlags, withFlags } from '../../flags.ts';
 import { complain, warn } from '../../output.ts';
-import { commit, optionsOf } from '../../session.ts';
+import { commit, openHosts, optionsOf } from '../../session.ts';
 import { loopbackCounterpart } from '../../words.ts';
 
 const VITE_HOSTS = '__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS';
@@ -37,6 +37,7 @@ export function defineRun(program: Command): void {
     'flush',
     'exec',
     'create',
+    'force',
   );
   // Commander drops the `--`, so what follows it is counted in the arguments as they were given.
   command.action((words: string[], flags: Flags) => {
@@ -67,15 +68,25 @@ function environmentFor(entries: NewEntry[]): NodeJS.ProcessEnv {
   return { ...process.env, [VITE_HOSTS]: [...allowed].join(',') };
 }
 
+/** The lease itself has no guard, which could keep it from being released. It reports every other error. */
+async function askGuard(entries: NewEntry[], flags: Flags): Promise<void> {
+  const hosts = openHosts({ ...flags, dryRun: true }).replace(entries);
+  await hosts.preview().catch((error: unknown) => {
+    if (codeOf(error) === 'ERR_LOCALHOST') throw error;
+  });
+}
+
 async function run(entries: NewEntry[], command: string[], flags: Flags): Promise<void> {
+  const trial = { ...flags, block: 'hostwright run' };
   if (flags.dryRun) {
     await commit(
-      { ...flags, block: 'hostwright run', force: true },
+      trial,
       (hosts) => hosts.replace(entries),
       () => undefined,
     );
     return;
   }
+  if (!flags.force) await askGuard(entries, trial);
   const child = new (await import('./child.ts')).Child();
   const { hostsFile, sudo, create, namesPerLine, atomicWrites, overrideReadOnly } = optionsOf(flags);
   const lease = await temporaryHosts(entries, {

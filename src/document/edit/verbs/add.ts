@@ -26,6 +26,7 @@ export function addNames(context: EditContext, entry: AskedEntry, rules: AddRule
   for (const { name, row, moves, oldPlaces } of entry.enabled ? requests : []) {
     context.expectations.expectResolves(row, oldPlaces.length > 0 ? 'moved' : moves ? 'only' : 'more', name);
   }
+  if (entry.enabled && requests.length > 1) context.expectations.expectOrder(requests.map(({ row }) => row));
   return changed ? undefined : 'duplicate';
 }
 
