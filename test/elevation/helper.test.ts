@@ -122,3 +122,13 @@ describe.concurrent('the helper, under the rule of the manual', () => {
     expect([machine.sudoLog().length, textOf(machine.file)]).toEqual([2, LOCALHOST]);
   });
 });
+
+test("the helper writes one name a line if its caller's file is that of macOS", async (context) => {
+  const machine = sudoMachine(context, { rule: 'tester ALL=(ALL) NOPASSWD: ALL' });
+  const { status, stderr } = await machine.asUser(
+    script(`
+      Object.defineProperty(process, 'platform', { value: 'darwin' });
+      await new Hosts({ sudo: true }).add('10.0.0.1', ['a.test', 'b.test']).flush();`),
+  );
+  expect([status, textOf(machine.file)], stderr).toEqual([0, `${LOCALHOST}10.0.0.1 a.test\n10.0.0.1 b.test\n`]);
+});

@@ -82,7 +82,9 @@ test('a file that is checked in turns has the problems that check finds', async 
   const range = (offset) => call('problems', { offset, limit: 500 });
   await until(async () => (await range(0)).total > 0);
   const lines = (await Promise.all([0, 500, 1000].map(range))).flatMap(({ items }) => items);
-  expect(lines.flatMap(({ problems }) => problems)).toEqual(HostsDocument.parse(text).problems);
+  // It is not the system's file, so it needs no localhost.
+  const expected = HostsDocument.parse(text).problems.filter(({ code }) => code !== 'missing-localhost');
+  expect(lines.flatMap(({ problems }) => problems)).toEqual(expected);
   expect(await call('entries', { offset: 8999, limit: 9, whole: true })).toMatchObject({
     total: 9000,
     items: [{ verdict: 'shadowed', seen: { number: 9000 } }],

@@ -67,7 +67,7 @@ export class MacosReader {
       const message = `macOS does not read ${name} on this line: ${why}.`;
       return { code: 'lost-name', addresses: [table.addressKeyOf(row)], message, fix };
     }
-    if (row === first) return undefined;
+    if (row === first || this.addressesGiven(keyOf(table, first)).size === 1) return undefined;
     const [other] = this.inherited(key, first);
     if (other === undefined) return undefined;
     const source = `${table.ipOf(other)} from line ${table.lineNumberOf(other)}`;
@@ -101,7 +101,7 @@ export class MacosReader {
         else names.add(keyOf(table, first));
       }
     }
-    if (addresses.size > 1) this.given.set(key, addresses);
+    this.given.set(key, addresses);
     return addresses;
   }
 
