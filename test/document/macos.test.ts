@@ -87,6 +87,12 @@ test.for([
   expect((await edit(before, queue)).warnings).toEqual([expect.stringMatching(warning)]);
 });
 
+test('a replace warns of its own names, even if macOS misread them before', async () => {
+  const queue = (hosts) => hosts.replace([{ ip: '10.0.0.2', names: ['a', 'b'] }], { block: 'x' });
+  const { warnings } = await edit('fd00::1 a\n# x\n10.0.0.1 a b\n# end x\n', queue, { namesPerLine: 9 });
+  expect(warnings).toEqual([expect.stringMatching(/b an alias of a.*fd00::1/)]);
+});
+
 test('an edit is silent about what macOS misread before', async () => {
   const { warnings } = await edit('10.0.0.1 a b c 1d\n::2 a\n', (hosts) => hosts.removeHost('c'));
   expect(warnings).toEqual([]);

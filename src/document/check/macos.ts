@@ -149,7 +149,8 @@ export class MacosWarnings {
   noteChanges(expectations: Expectations): void {
     const { table } = expectations;
     const { lines, rows } = table;
-    const isAsked = (row: Row): boolean => (expectations.intentOf(row) ?? 'gone') !== 'gone';
+    const isAsked = (row: Row): boolean =>
+      rows.origin(row) === NONE ? rows.line(row) !== NONE : (expectations.intentOf(row) ?? 'gone') !== 'gone';
     const touched: Row[] = [];
     for (let row = 1; row <= rows.count; row++) {
       if (isAsked(row) || lines.isChanged(rows.origin(row)) || lines.isChanged(rows.line(row))) touched.push(row);
