@@ -10,6 +10,7 @@ import { unmetExpectations, unmetWarnings } from './check/verify.ts';
 import { byteOrderMarkWarnings, encodingWarnings, generatorWarnings } from './check/warnings.ts';
 import type { EditContext } from './edit/context.ts';
 import type { RenderPlan } from './edit/render.ts';
+import { pauseWarning } from './edit/verbs/pause.ts';
 import type { EditorListener } from './editor.ts';
 import type { Warning } from './operation.ts';
 import { fromRaw } from './syntax/encoding.ts';
@@ -24,7 +25,7 @@ export class Report implements EditorListener {
   /** About what was written, by message. */
   readonly #warnings = new Map<string, Warning>();
   readonly #macos: MacosWarnings | undefined;
-  readonly #nameOrder: Warning[] = [];
+  readonly #fromVerbs: Warning[] = [];
   #changesLocalhost = false;
   /** The outcome of a batch that took one table. */
   #single: { changes: Changes; expectations: Expectations } | undefined;
@@ -49,12 +50,15 @@ export class Report implements EditorListener {
   aroundWrite(context: EditContext, plan: RenderPlan, isLast: boolean, write: () => Source): Source {
     const { table, expectations } = context;
     this.#macos?.noteChanges(expectations);
-    this.#nameOrder.push(...expectations.nameOrder);
+    this.#fromVerbs.push(...expectations.nameOrder);
     if (isLast && !this.#several) this.#single = { changes: changesIn(table), expectations };
     else {
       this.#several ??= { gone: new Writer(), come: new Writer(), unmet: [] };
       writeChangedLines(table, this.#several.gone, this.#several.come);
     }
+    const pauseEnded = pauseWarning(context);
+    this.#fromVerbs.push(...context.warnings);
+    if (pauseEnded) this.#warn(pauseEnded);
     const written = write();
     if (written !== context.source) this.#noteWrite(context, plan);
     this.#several?.unmet.push(unmetExpectations(expectations));
@@ -65,8 +69,8 @@ export class Report implements EditorListener {
   about(after: Source): { changes: Changes; warnings: Warning[] } {
     const before = this.#before;
     if (after !== before && this.#changesLocalhost) guardLocalhost(before, after);
-    const unmet = unmetWarnings(this.#single?.expectations ?? this.#expectationsIn(after));
-    unmet.push(...(this.#macos?.between(before, after) ?? []), ...this.#nameOrder);
+    const unmet = this.#fromVerbs.concat(unmetWarnings(this.#single?.expectations ?? this.#expectationsIn(after)));
+    unmet.push(...(this.#macos?.between(before, after) ?? []));
     if (after === before) return { changes: noChanges(), warnings: [...encodingWarnings(before), ...unmet] };
     const aboutFirstLine = unmet.some(({ line }) => line === 1) ? [] : byteOrderMarkWarnings(before, after);
     const warnings = [...encodingWarnings(before), ...this.#warnings.values(), ...aboutFirstLine, ...unmet];

@@ -19,6 +19,8 @@ export interface LayoutOptions {
   namesPerLine?: number | undefined;
   /** `false` keeps new names off the line of `localhost`, where they change `hostname -f`. Default: `true`. */
   joinLocalhost?: boolean | undefined;
+  /** `false` keeps new names off every line that the file already has. Default: `true`. */
+  joinLines?: boolean | undefined;
 }
 
 /** Who reads the text: nobody that we know of, this system, macOS as this system, or, for text in memory, any system. */
@@ -35,6 +37,7 @@ export interface Layout {
   role: FileRole;
   namesPerLine: number;
   joinLocalhost: boolean;
+  joinLines: boolean;
 }
 
 export const WINDOWS_NAMES_PER_LINE = 9;
@@ -52,6 +55,7 @@ export const LAYOUT_RULES: Record<keyof LayoutOptions, Rule> = {
     'a whole number from 1',
   ],
   joinLocalhost: BOOLEAN,
+  joinLines: BOOLEAN,
 };
 
 /** Expects options that passed `LAYOUT_RULES`. */
@@ -71,6 +75,7 @@ export function toLayout(options: LayoutOptions, defaultEol = '\n', role: FileRo
     role,
     namesPerLine: options.namesPerLine ?? (role === 'macos' ? 1 : WINDOWS_NAMES_PER_LINE),
     joinLocalhost: options.joinLocalhost ?? true,
+    joinLines: options.joinLines ?? true,
   };
 }
 
