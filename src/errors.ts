@@ -111,13 +111,15 @@ export function cannot(
   return new HostsError(code, `Cannot ${task}: ${advice[code] ?? messageOf(cause)}.`, { cause });
 }
 
+export const QUOTED_LENGTH = 80;
+
 /** Quotes a caller's value for a message: short, on one line, and with invisible characters spelled out. */
 export function quote(value: unknown): string {
   if (typeof value === 'function') return 'a function';
   if (Array.isArray(value)) return 'an array';
   if (typeof value === 'object' && value !== null) return 'an object';
   if (typeof value !== 'string') return String(value);
-  return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value).replace(
+  return JSON.stringify(value.length > QUOTED_LENGTH ? `${value.slice(0, QUOTED_LENGTH)}…` : value).replace(
     /[\x7f-\xa0\u200b-\u200f\u2028-\u202e\ufeff]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );

@@ -5,6 +5,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { HostsError, quote } from '../errors.ts';
 import { platform } from '../platform/current.ts';
+import { withoutCredentialsOf } from '../url.ts';
 import { badConfig, readToml } from './toml.ts';
 import type { ClientOptions } from './types.ts';
 
@@ -119,6 +120,6 @@ export function addressOf({ value, source }: Setting): string {
   const hint = /^http:/i.test(text) ? ' The connection always uses TLS.' : '';
   throw new HostsError(
     'ERR_BAD_CONFIG',
-    `${quote(value)}, from ${source}, is not a server's address. Write it as host:port.${hint}`,
+    `${quote(withoutCredentialsOf(value, value))}, from ${source}, is not a server's address. Write it as host:port.${hint}`,
   );
 }

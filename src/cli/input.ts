@@ -4,12 +4,12 @@ import { type Command, Option } from 'commander';
 import { explain } from '../disk/explain.ts';
 import { checkAddress } from '../document/syntax/address.ts';
 import { Writer } from '../document/syntax/writer.ts';
-import { isUrl, shownUrl } from '../download/url.ts';
 import { HostsError, invalid } from '../errors.ts';
 import { NameSet } from '../formats/list/name-set.ts';
 import type { ListOptions, ReadList } from '../formats/list/read.ts';
 import { formatByName } from '../formats/names.ts';
 import { FORMATS, type Format } from '../formats/row.ts';
+import { isUrl, looksLikeUrl, shownUrl } from '../url.ts';
 import { collect } from './flags.ts';
 import { note, plural, warn } from './output.ts';
 import { showProgress, stopProgress } from './progress.ts';
@@ -40,6 +40,10 @@ export function columnOption(): Option {
   ).argParser(collect);
 }
 
+export function realAddressesOption(): Option {
+  return new Option('--allow-real-addresses', 'let a downloaded blocklist point names at real addresses');
+}
+
 export function takingInput(command: Command): Command {
   return command
     .argument('<input>', 'a hosts, JSON or CSV file, its http(s) URL, or - for standard input')
@@ -49,7 +53,7 @@ export function takingInput(command: Command): Command {
     .option('--ip <address>', 'the address for a list of bare names, such as 0.0.0.0')
     .option('--dual', 'give each name at 0.0.0.0 the address :: too')
     .option('--except <input>', 'leave out the names in this allowlist; may be repeated', collect)
-    .option('--skip-invalid', 'leave out bad rows instead of stopping');
+    .option('--skip-invalid', 'leave out bad rows and names instead of stopping');
 }
 
 /** A file, a URL or standard input. A file may also be a pipe, so its size is not always known beforehand. */
@@ -78,7 +82,8 @@ export async function readInput(
       if (gathered.length > limit) throw tooLarge;
     }
   } catch (error) {
-    throw explain(error, 'read', labelOf(input));
+    const mistyped = { ENOENT: 'there is no such file, and a URL must start with https:// or http://' };
+    throw explain(error, 'read', labelOf(input), looksLikeUrl(input) ? mistyped : undefined);
   }
   return gathered.bytes();
 }
@@ -95,7 +100,11 @@ async function fetchInput(url: string, maxMiB: number, timeout: number | undefin
   });
 }
 
-export async function readInputList(input: string, flags: InputFlags, mayBeBlank = false): Promise<ReadList> {
+export async function readInputList(
+  input: string,
+  flags: InputFlags,
+  options: Pick<ListOptions, 'mayBeBlank' | 'onlyBlocks'> = {},
+): Promise<ReadList> {
   const { format, column: columns, ip, dual } = flags;
   if (ip !== undefined) checkAddress(ip);
   if (input === '-' && flags.except?.includes('-')) throw invalid('Only one of the input and --except can be -.');
@@ -106,7 +115,7 @@ export async function readInputList(input: string, flags: InputFlags, mayBeBlank
     const list = await readChecked(allowlist, flags, { ip: '192.0.2.0', mayBeBlank: !isUrl(allowlist) });
     addNames(except, list);
   }
-  const list = await readChecked(input, flags, { format, columns, ip, dual, except, mayBeBlank });
+  const list = await readChecked(input, flags, { format, columns, ip, dual, except, ...options });
   const { notes } = list;
   if (flags.except) notes.push(`--except left out ${plural(list.excepted, 'name')}.`);
   if (!flags.quiet) for (const text of notes) note(text);
@@ -120,7 +129,8 @@ async function readChecked(input: string, flags: InputFlags, options: ListOption
     import('../formats/list/read.ts'),
   ]);
   await showProgress('Reading the input', bytes.length);
-  const list = naming(label, () => readList(bytes, { ...options, format: options.format ?? formatByName(input) }));
+  const format = options.format ?? formatByName(input);
+  const list = naming(label, () => readList(bytes, { ...options, format, keepsGoodNames: flags.skipInvalid }));
   const { bad, badCount } = list;
   if (badCount === 0) return list;
 
@@ -147,7 +157,7 @@ export function firstFew(rows: readonly string[], count: number): string[] {
 }
 
 function labelOf(input: string): string {
-  return input === '-' ? 'standard input' : isUrl(input) ? shownUrl(input) : input;
+  return input === '-' ? 'standard input' : looksLikeUrl(input) ? shownUrl(input) : input;
 }
 
 function naming<T>(label: string, read: () => T): T {

@@ -2,7 +2,7 @@ import type { CommanderError } from 'commander';
 import { codeOf, HostsError, messageOf } from '../errors.ts';
 import { FAILED, WRONG_USAGE } from './exit.ts';
 import { withCommandFirst } from './flags.ts';
-import { complain, printJson } from './output.ts';
+import { complain, printJson, withoutPasswords } from './output.ts';
 import { createProgram } from './program.ts';
 
 export { hasWritten } from './session.ts';
@@ -11,12 +11,16 @@ function isCommanders(error: unknown): error is CommanderError {
   return codeOf(error)?.startsWith('commander.') === true;
 }
 
+function printError(code: string, message: string): void {
+  printJson({ error: { code, message: withoutPasswords(message) } });
+}
+
 function report(error: unknown, json: boolean): void {
   if (isCommanders(error)) {
     // Commander has already printed it.
     process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
     const message = error.code === 'commander.help' ? 'Give a command.' : error.message.replace(/^error: /, '');
-    if (json && error.exitCode !== 0) printJson({ error: { code: 'ERR_INVALID_ARGUMENT', message } });
+    if (json && error.exitCode !== 0) printError('ERR_INVALID_ARGUMENT', message);
     return;
   }
   const code = codeOf(error);
@@ -24,7 +28,7 @@ function report(error: unknown, json: boolean): void {
   // An error without a code is a bug of ours, and its stack belongs in the report.
   if (code === undefined && error instanceof Error && !(error instanceof HostsError)) console.error(error);
   else complain(messageOf(error));
-  if (json) printJson({ error: { code: code ?? 'ERR_UNEXPECTED', message: messageOf(error) } });
+  if (json) printError(code ?? 'ERR_UNEXPECTED', messageOf(error));
 }
 
 /** With nothing left to do, this spares the time in which Node would take its heap apart. */

@@ -1,7 +1,9 @@
 // Results go to standard output, and everything else to standard error.
 import fs from 'node:fs';
 import { codeOf, messageOf } from '../errors.ts';
+import { toJson } from '../formats/json-output.ts';
 import { platform } from '../platform/current.ts';
+import { withoutCredentialsOf } from '../url.ts';
 import { FAILED } from './exit.ts';
 import { stopProgress } from './progress.ts';
 
@@ -61,16 +63,25 @@ export function printJson(value: unknown): void {
 export function* jsonWithText(value: object, key: string, pieces: Iterable<string>): Generator<string> {
   const closing = '"\n}\n';
   yield jsonOf({ ...value, [key]: '' }).slice(0, -closing.length);
-  for (const piece of pieces) yield JSON.stringify(piece).slice(1, -1);
+  for (const piece of pieces) yield toJson(piece).slice(1, -1);
   yield closing;
 }
 
 function jsonOf(value: unknown): string {
-  return `${JSON.stringify(value, (_, part) => (part instanceof RegExp ? String(part) : part), 2)}\n`;
+  return `${toJson(value, 2, (_, part) => (part instanceof RegExp ? String(part) : part))}\n`;
+}
+
+/** A message may repeat any argument, and a URL may have been typed in the wrong place. */
+export function withoutPasswords(message: string): string {
+  return process.argv.slice(2).reduce((text, word) => withoutCredentialsOf(word, text), message);
+}
+
+export function printMessage(text: string): void {
+  write('stderr', withoutPasswords(text));
 }
 
 export function note(text: string): void {
-  write('stderr', `${harmless(text)}\n`);
+  printMessage(`${harmless(text)}\n`);
 }
 
 export function warn(text: string): void {
@@ -80,11 +91,11 @@ export function warn(text: string): void {
 export function warnOfAll(texts: readonly string[]): void {
   if (texts.length === 0) return;
   const label = paint('yellow', 'warning:', 'stderr');
-  write('stderr', texts.map((text) => `${label} ${harmless(text)}\n`).join(''));
+  printMessage(texts.map((text) => `${label} ${harmless(text)}\n`).join(''));
 }
 
 export function complain(text: string): void {
-  write('stderr', `${paint('red', 'error:', 'stderr')} ${text.split('\n').map(harmless).join('\n')}\n`);
+  printMessage(`${paint('red', 'error:', 'stderr')} ${text.split('\n').map(harmless).join('\n')}\n`);
 }
 
 export function hasColour(stream: Stream = 'stdout'): boolean {

@@ -4,7 +4,7 @@ import { defineAdd } from './commands/add.ts';
 import { defineRm } from './commands/rm.ts';
 import { defineSwitches } from './commands/switch.ts';
 import { examples } from './flags.ts';
-import { print } from './output.ts';
+import { print, printMessage } from './output.ts';
 
 /** Scripts call `add`, `rm` and the switches in loops, so when `first` is one of those, no other command is loaded. */
 export async function createProgram(first?: string): Promise<Command> {
@@ -17,7 +17,7 @@ export async function createProgram(first?: string): Promise<Command> {
       groupItems: ownOptionsFirst,
       subcommandTerm: (command) => new Help().subcommandTerm(command).replace(' [options]', ''),
     })
-    .configureOutput({ writeOut: print })
+    .configureOutput({ writeOut: print, writeErr: printMessage })
     .enablePositionalOptions()
     .exitOverride();
   if (first === 'add' || first === 'set') defineAdd(program);

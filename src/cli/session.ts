@@ -60,11 +60,12 @@ export async function readEntries(flags: ReadFlags): Promise<(name?: string) => 
   };
 }
 
-/** Queues a command's operations, all or none, and writes them or shows their diff. */
+/** Queues a command's operations, all or none, and writes them or shows their diff. `--json` prints `more` too. */
 export async function commit(
   flags: WriteFlags,
   queue: (hosts: Hosts) => void,
   summarize: Summarize,
+  more?: object,
 ): Promise<UpdateResult> {
   await showProgress(flags.dryRun ? 'Working out the change' : 'Updating the hosts file');
   const hosts = openHosts(flags);
@@ -74,8 +75,8 @@ export async function commit(
     hosts.clearQueue();
     throw error;
   }
-  if (!flags.dryRun) return announce(flags, await hosts.flush(), summarize);
-  return showPreview(flags, await hosts.previewInPieces());
+  if (!flags.dryRun) return announce(flags, { ...(await hosts.flush()), ...more }, summarize);
+  return showPreview(flags, { ...(await hosts.previewInPieces()), ...more });
 }
 
 export async function showPreview(flags: WriteFlags, { diff, ...result }: PreviewInPieces): Promise<UpdateResult> {

@@ -1,6 +1,7 @@
 // What `docker` and `kube` have in common: a sync once, as a dry run, or until a signal comes.
 import type { Warning } from '../document/operation.ts';
 import { invalid } from '../errors.ts';
+import { toJson } from '../formats/json-output.ts';
 import type { Block, Desired, Source } from '../sync/source.ts';
 import { Target } from '../sync/target.ts';
 import type { SyncResult } from '../sync/types.ts';
@@ -68,7 +69,7 @@ async function watch<B extends Block>(target: Target<B>, sync: Sync<B>, flags: S
   const watcher = await startWatcher(target, () => afterWrite(flags, true));
   const shown = new Set<string>();
   const show = (result: SyncResult<B>): void => {
-    if (flags.json) print(`${JSON.stringify(result)}\n`);
+    if (flags.json) print(`${toJson(result)}\n`);
     else report(result, sync, flags, result === watcher.initial, shown);
   };
   watcher.on('update', show).on('error', ({ message }) => complain(`${message} Still watching.`));

@@ -47,6 +47,7 @@ const LIST_MODES: readonly unknown[] = ['merge', 'append', 'replace', 'unload'];
 const LIST_RULES: Record<keyof ApplyListOptions, Rule> = {
   mode: [(value) => LIST_MODES.includes(value), '"merge", "append", "replace" or "unload"'],
   notes: REPLACE_RULES.notes,
+  blocklist: BOOLEAN,
   pack: BOOLEAN,
   force: BOOLEAN,
   systemEntries: [Array.isArray, 'an array of entries'],
@@ -138,6 +139,7 @@ export function replace(given: Layout, entries: readonly NewEntry[], options?: R
 export function applyList(layout: Layout, list: string | Uint8Array, options?: ApplyListOptions): ListEdit {
   const {
     mode = 'merge',
+    blocklist,
     notes,
     pack,
     force = false,
@@ -155,6 +157,7 @@ export function applyList(layout: Layout, list: string | Uint8Array, options?: A
     mode,
     text: checkList(savedLines(typeof list === 'string' ? Buffer.from(list) : asBuffer(list))),
     ...(notes && { notes: Array.from(notes, (note) => checkNote(layout, note)) }),
+    ...(blocklist && { blocklist }),
     system: Array.from(systemEntries, checkEntry),
     force,
     ...(pack && { pack }),
@@ -206,8 +209,8 @@ export function recheck(layout: Layout, given: Operation): Edit | ListEdit {
   }
 }
 
-function recheckList(layout: Layout, { mode, text, notes, system, force, pack }: ListEdit): ListEdit {
-  const checked = applyList(layout, text, { mode, notes, systemEntries: system, force, pack });
+function recheckList(layout: Layout, { mode, text, notes, system, force, pack, blocklist }: ListEdit): ListEdit {
+  const checked = applyList(layout, text, { mode, notes, systemEntries: system, force, pack, blocklist });
   if (Buffer.compare(checked.text, text) !== 0) throw invalid('The request holds a malformed list.');
   return checked;
 }

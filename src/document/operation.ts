@@ -92,7 +92,12 @@ export interface ApplyListOptions {
   pack?: boolean | undefined;
   /** Let the list move, disable or unload `localhost`. Default: `false`. */
   force?: boolean | undefined;
-  /** Entries for the system's own names, which are written only if the file would have no `localhost` without them. */
+  /** The list's disabled entries switch off none of the file's. Default: `false`. */
+  blocklist?: boolean | undefined;
+  /**
+   * Entries for the system's own names, which are written only if the file would have no `localhost` without them.
+   * `'unload'` takes them out of the block once the file can do without them.
+   */
   systemEntries?: readonly NewEntry[] | undefined;
 }
 
@@ -147,6 +152,8 @@ export interface ListEdit {
   force: boolean;
   /** Whether its new lines are filled with later names of their address. */
   pack?: boolean | undefined;
+  /** Whether its disabled entries switch nothing off. */
+  blocklist?: boolean | undefined;
 }
 
 /** Enough of a line to know it again. */

@@ -3,9 +3,9 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { Writer } from '../document/syntax/writer.ts';
 import { attempt, cannot, codeOf, HostsError, invalid } from '../errors.ts';
+import { shownUrl } from '../url.ts';
 import { type Environment, proxyFor } from './proxy.ts';
 import { get, statusText } from './request.ts';
-import { shownUrl } from './url.ts';
 
 const MAX_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];

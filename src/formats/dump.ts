@@ -1,7 +1,7 @@
 import { hostsLine } from '../document/list/text.ts';
 import type { Entry } from '../document/query/entries.ts';
 import { csvLines } from './csv.ts';
-import { jsonArray } from './json-array.ts';
+import { jsonArray } from './json-output.ts';
 import type { Format } from './row.ts';
 
 type Pieces = Iterable<readonly Entry[]>;

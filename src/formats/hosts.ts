@@ -4,7 +4,7 @@ import { fromRaw, fromRawUtf8, toRaw } from '../document/syntax/encoding.ts';
 import { checkName } from '../document/syntax/name.ts';
 import { attempt, invalid, quote } from '../errors.ts';
 import { eachLine } from './decode.ts';
-import { foreignSyntax } from './foreign.ts';
+import { foreignSyntax, isCommentLine } from './foreign.ts';
 import type { Row, Visit } from './row.ts';
 
 // Text that was copied from a web page or a chat. Between letters of some scripts, a joiner is part of the spelling.
@@ -20,9 +20,7 @@ export function readHostsText(raw: string, visit: Visit): void {
   eachLine(raw, (content, number) => {
     const plain = plainLine(fromRawUtf8(content));
     const line = parseEntry(toRaw(plain));
-    if (!line && /^\s*(#|$)/.test(plain)) return;
-    // The best-known blocklist has this line, which maps no name.
-    if (line?.count === 1 && line.name(0) === '0.0.0.0' && /^(0\.0\.0\.0|127\.0\.0\.1|::1?)$/.test(line.ip)) return;
+    if (!line && isCommentLine(plain)) return;
     visit(number, (): Row => {
       const ip = line?.ip ?? missingAddress(plain.trim());
       if (!line?.count) throw invalid(`${ip} has no host name.`);

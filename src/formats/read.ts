@@ -1,10 +1,11 @@
 import { parseEntry } from '../document/syntax/cursor.ts';
 import { isValidName } from '../document/syntax/name.ts';
-import { codeOf, HostsError, invalid, messageOf } from '../errors.ts';
-import { type Choices, parseChoices } from './columns.ts';
+import { attempt, codeOf, HostsError, invalid, messageOf } from '../errors.ts';
+import { type Choices, listed, parseChoices } from './columns.ts';
 import { readCsv } from './csv.ts';
 import { decode, headOf, unreadable } from './decode.ts';
-import { foreignList } from './foreign.ts';
+import { foreignList, isCommentLine } from './foreign.ts';
+import { goodNames, hasPlaceholder, withoutPlaceholder } from './good-names.ts';
 import { shapeOf } from './header.ts';
 import { readHostsText } from './hosts.ts';
 import { readJson } from './json.ts';
@@ -20,6 +21,8 @@ interface ReadOptions<T> {
   columns?: readonly string[] | undefined;
   /** The address for the rows of CSV and JSON that have none. */
   ip?: string | undefined;
+  /** Whether a bad row still gives its good names. */
+  keepsGoodNames?: boolean | undefined;
   /** Gets each good row in place of `good`, so that a large file is never held as objects. */
   take?: (accepted: T) => void;
 }
@@ -44,7 +47,7 @@ export function readRows<T>(
   bytes: Buffer,
   format: Format | undefined,
   accept: (row: Row, line: number) => T,
-  { maxRows = Infinity, columns, ip, take }: ReadOptions<T> = {},
+  { maxRows = Infinity, columns, ip, keepsGoodNames, take }: ReadOptions<T> = {},
 ): Rows<T> {
   const choices: Choices = { ...parseChoices(columns), ip };
   const { raw, lossy } = decode(bytes);
@@ -65,6 +68,21 @@ export function readRows<T>(
     );
   const table = new Table(choices);
   const keep = take ?? ((accepted: T): unknown => rows.good.push(accepted));
+  const check = (row: Row, line: number): T => {
+    if (lossy) assertDecoded(row);
+    return accept(row, line);
+  };
+  /** Returns the names that it kept. The fault may also lie in the comment. */
+  const keepGoodNames = (row: Row, line: number): string[] => {
+    const names = goodNames(row);
+    for (const comment of names.length > 0 ? [row.comment, undefined] : []) {
+      const accepted = attempt(() => check({ ...row, names, comment }, line), 'ERR_INVALID_ARGUMENT');
+      if (accepted === undefined) continue;
+      keep(accepted);
+      return names;
+    }
+    return [];
+  };
   let goodCount = 0;
   const { stackTraceLimit } = Error;
   // A file of the wrong kind has a million bad rows, and a stack trace for each would take seconds.
@@ -76,15 +94,18 @@ export function readRows<T>(
         if (goodCount + rows.badCount >= maxRows) {
           throw new HostsError('ERR_TOO_LARGE', `The input has more than ${maxRows} rows. Split it into parts.`);
         }
+        let all: Row[] = [];
         try {
           const found = read();
-          const all = Array.isArray(found) ? found : [found];
-          if (lossy) all.forEach(assertDecoded);
-          for (const accepted of all.map((row) => accept(row, line))) keep(accepted);
+          all = Array.isArray(found) ? found : [found];
+          if (all.some(hasPlaceholder)) all = all.flatMap(withoutPlaceholder);
+          for (const accepted of all.map((row) => check(row, line))) keep(accepted);
           goodCount += all.length;
         } catch (error) {
           if (codeOf(error) !== 'ERR_INVALID_ARGUMENT') throw error;
-          if (rows.badCount++ < MAX_LISTED) rows.bad.push({ line, message: messageOf(error) });
+          const kept = keepsGoodNames ? all.flatMap((row) => keepGoodNames(row, line)) : [];
+          const message = messageOf(error) + (kept.length > 0 ? ` Kept ${listed([...new Set(kept)])}.` : '');
+          if (rows.badCount++ < MAX_LISTED) rows.bad.push({ line, message });
         }
       },
       table,
@@ -103,7 +124,7 @@ export function readRows<T>(
 function sniff(text: string, choices: Choices): Format {
   if (/^\s*(\[\s*([{[\]/"]|$)|\{|\/[/*])/.test(text.slice(0, 4096))) return 'json';
   // The commas of a comment must not make an entry pass for a row of cells.
-  const first = parseEntry(/^[ \t]*[^\s#].*/m.exec(text)?.[0] ?? '');
+  const first = parseEntry(text.split('\n').find((line) => !isCommentLine(line)) ?? '');
   if (first?.count && first.names().every(isValidName)) return 'hosts';
   const shape = shapeOf(text, choices);
   // Tabs with no header row are just a hosts file.

@@ -2,6 +2,7 @@
 
 import { hostsLine } from '../document/list/text.ts';
 import { csvLines } from './csv.ts';
+import { toJson } from './json-output.ts';
 import type { Format, Row } from './row.ts';
 
 const RECORDS_PER_PIECE = 256;
@@ -59,7 +60,7 @@ export function* exportRecords(records: readonly (Fields & { id: string })[], fo
       );
     } else {
       const objects = piece.map(({ id, ip, hostname, comment = null, tags, aliases }) =>
-        JSON.stringify({ id, ip_address: ip, hostname, comment, tags, aliases }),
+        toJson({ id, ip_address: ip, hostname, comment, tags, aliases }),
       );
       yield `${from === 0 ? '' : ','}\n  ${objects.join(',\n  ')}`;
     }

@@ -1,5 +1,6 @@
 // Turns the records of a CSV or JSON file into rows, and keeps what the user must be told about that.
 import { familyOf } from '../document/syntax/address.ts';
+import { MAX_COMMENTED_LINE } from '../document/syntax/comment.ts';
 import { nameKey, withoutFinalDot } from '../document/syntax/name.ts';
 import { invalid, quote } from '../errors.ts';
 import { addressesOf, listOf, stateOf, stateWord, switchOf, textOf, wordsOf } from './cells.ts';
@@ -13,6 +14,9 @@ const MAX_UNKNOWN_STATES = 5;
 const OTHER_RECORD =
   /(?:^|\()(CNAME|MX|NS|SOA|TXT|SRV|PTR|CAA|DNAME|DS|DNSKEY|RRSIG|NSEC3?|SSHFP|TLSA|HTTPS|SVCB|SPF|NAPTR|WINS)\b/i;
 const BLOCKING = /^(0\.0\.0\.0|127\.0\.0\.1|::1?)$/;
+const LINE_BREAK = /[\n\v\f\r\x85\u2028\u2029]/;
+// The longest address, and the signs around it and the name.
+const REST_OF_LINE = 52;
 const APEX = /^(@|\(same as parent folder\))$/;
 
 export class Table {
@@ -73,7 +77,8 @@ export class Table {
       if (enabled) this.remark(`Switched off by ${quote(title)}`, line);
       enabled = false;
     }
-    const comment = gather(at.comment, (column) => [textOf('comment', values[column])]).join(' ');
+    const description = gather(at.comment, (column) => [textOf('comment', values[column])]).join(' ');
+    const comment = LINE_BREAK.test(description) ? this.#onOneLine(description, names, line) : description;
     const tags = gather(at.tags, (column) => listOf('tag', values[column], /;/, textOf));
     const id = values[at.id[0] ?? -1];
     if (addresses.length > 2 || (addresses[1] && familyOf(addresses[1]) === familyOf(addresses[0] ?? '')))
@@ -86,6 +91,23 @@ export class Table {
       tags,
       id: index === 0 && typeof id === 'string' ? id.trim() : undefined,
     }));
+  }
+
+  /** A description of several lines as a comment that fits beside any of the names. */
+  #onOneLine(description: string, names: readonly string[], line: number): string {
+    this.remark('Joined the lines of a comment', line);
+    const joined = description
+      .split(LINE_BREAK)
+      .flatMap((part) => part.trim() || [])
+      .join(' ');
+    const room = names.reduce(
+      (least, name) => Math.min(least, MAX_COMMENTED_LINE - REST_OF_LINE - name.length),
+      MAX_COMMENTED_LINE,
+    );
+    if (Buffer.byteLength(joined) <= room) return joined;
+    this.remark('Cut a comment short, to fit its line', line);
+    const { read } = new TextEncoder().encodeInto(joined, new Uint8Array(Math.max(0, room - Buffer.byteLength('…'))));
+    return `${joined.slice(0, read)}…`;
   }
 
   #givenAddress(columns: Columns, line: number): string {

@@ -1,6 +1,7 @@
 import { download } from '../download/download.ts';
 import { HostsError, invalid } from '../errors.ts';
 import { readList } from '../formats/list/read.ts';
+import { describeRealAddresses } from '../formats/list/real-addresses.ts';
 import { formatByName } from '../formats/names.ts';
 import { optionsFor, type Plan } from './actions.ts';
 import type { ImportOptions } from './protocol.ts';
@@ -16,7 +17,13 @@ export async function importPlan(query: URLSearchParams, body: Buffer, maxMiB: n
   const url = option('from') === 'url' ? body.toString().trim() : undefined;
   const bytes = url === undefined ? body : await download(url, { maxMiB });
   const format = formatByName(url ?? option('name') ?? '');
-  const { text, system, notes, bad, badCount, looksFailed } = readList(bytes, { format, ip: option('ip') });
+  const { text, system, blocklist, realAddresses, notes, bad, badCount, looksFailed } = readList(bytes, {
+    format,
+    ip: option('ip'),
+    onlyBlocks: url !== undefined,
+    keepsGoodNames: option('skipInvalid') !== undefined,
+  });
+  notes.unshift(...describeRealAddresses(realAddresses, 'To let them in, save the list and import the file.'));
 
   const rows = bad.slice(0, BAD_ROWS_SHOWN).map(({ line, message }) => `Line ${line}: ${message}`);
   if (badCount > rows.length) rows.push(`… and ${badCount - rows.length} more.`);
@@ -26,7 +33,7 @@ export async function importPlan(query: URLSearchParams, body: Buffer, maxMiB: n
   }
   if (looksFailed) throw new HostsError('ERR_BAD_INPUT', 'That has no entries, so there is nothing to import.');
   return {
-    operation: { type: 'list', mode, text, system, force },
+    operation: { type: 'list', mode, text, system, force, blocklist },
     options: optionsFor(block, force),
     notes: [...notes, ...rows.map((row) => row.replace(/^Line/, 'Skipped line'))],
   };

@@ -23,13 +23,13 @@ const MANY = Array.from({ length: 60 }, (_, n) => `127.0.0.1 ad${n}.test\n`).joi
 const inBlock = (body) => `\n# ads\n${body}# end ads\n`;
 
 function applied(before, mode, input, force = false) {
-  const { text, system } = readList(Buffer.from(input));
+  const { text, system, blocklist } = readList(Buffer.from(input));
   const hosts = new Hosts({
     noWrites: true,
     guard: !force,
-    ...(mode === 'replace' && { header: 'ads', footer: true }),
+    ...((mode === 'replace' || before.includes('# end ads')) && { header: 'ads', footer: true }),
   });
-  return hosts.applyList(text, { mode, force, systemEntries: system }).modify(before);
+  return hosts.applyList(text, { mode, force, blocklist, systemEntries: system }).modify(before);
 }
 
 test.for([
@@ -50,6 +50,20 @@ test.for([
   ['another file keeps them', L, 'merge', '::1 ip6-localhost\n', `${L}::1 ip6-localhost\n`],
   ["unload keeps the system's lines", DEBIAN + ADS, 'unload', LIST, DEBIAN],
   ['whatever file names them', DEBIAN, 'unload', DEBIAN, DEBIAN.replace('127.0.1.1 box\n', '')],
+  ["unload takes a block's copies", L + inBlock(`${L}::1 ip6-loopback\n`), 'unload', `${L}::1 ip6-loopback\n`, L],
+  ["also a blocklist's", `${L}::1 localhost\n${inBlock(SYSTEM + ADS)}`, 'unload', LIST, `${L}::1 localhost\n`],
+  ["but not a family's only localhost", L + inBlock(SYSTEM + ADS), 'unload', LIST, L + inBlock('::1 localhost\n')],
+  ['nor what the file has no other lines for', inBlock(SYSTEM + ADS), 'unload', LIST, inBlock(SYSTEM)],
+  [
+    "a blocklist's commented line switches nothing off",
+    L + ADS,
+    'merge',
+    `:: b.test\n#${ADS}`,
+    `${L + ADS}:: b.test\n`,
+  ],
+  ['nor does one for a real address', '10.0.0.5 nas\n', 'append', `${ADS}# 10.0.0.5 nas\n`, `10.0.0.5 nas\n${ADS}`],
+  ["another list's does", '10.0.0.5 nas\n', 'merge', '# 10.0.0.5 nas\n', '# 10.0.0.5 nas\n'],
+  ['but not to a system name', DEBIAN, 'merge', '# ::1 ip6-localhost\n# ff02::3 ip6-allhosts\n', DEBIAN],
 ])('%s', ([, before, mode, input, after]) => {
   expect(applied(before, mode, input)).toBe(after);
   expect(applied(after, mode, input)).toBe(after);
@@ -94,6 +108,9 @@ test.for([
     { except: new NameSet().add('a.test') },
     '0.0.0.0 x.a.test\n',
   ],
+  ['entries below a ! header', `[Adblock Plus 2.0]\n! Title: a, b\n${ADS}! more\n:: b.test\n`, {}, `${ADS}:: b.test\n`],
+  ['bare names below one', `! Title: x\n${'! a, b\n'.repeat(9)}ads.test\n`, { ip: '0.0.0.0' }, ADS],
+  ['a name after the placeholder', '0.0.0.0 0.0.0.0 ads.test\n', {}, ADS],
   ['invisible characters', '\u200b10.0.0.5 \u2060nas\xad.test\u200d\n\u200b\n\u200b# x\n', {}, '10.0.0.5 nas.test\n'],
 ])('reads %s', ([, input, options, text]) => {
   const list = readList(Buffer.from(input), options);
@@ -103,6 +120,8 @@ test.for([
 test.for([
   ['Adblock', '[Adblock Plus 2.0]\n! Title: x\n||ads.test^\n'],
   ['Adblock', '! a remark\n||ads.test^$third-party\n'],
+  ['Adblock', '! Title: x\n/banner/*\n'],
+  ['Adblock', '! Title: x\nads.js\n||ads.test^\n'],
   ['Adblock', 'news.test##.banner\n'],
   ['wildcard', '.ads.test\n'],
   ['dnsmasq', '# x\naddress=/ads.test/0.0.0.0\n'],
@@ -121,6 +140,48 @@ test.for([
 ])('a list of bare names says what is wrong with %s', ([line, message]) => {
   const { bad } = readList(Buffer.from(`a.test\n${line}\n`), { ip: '0.0.0.0' });
   expect(bad).toEqual([{ line: 2, message: expect.stringMatching(message) }]);
+});
+
+test.for([
+  ['10.0.0.1 a.test *.b.test c', '10.0.0.1 a.test c\n'],
+  ['10.0.0.1 10.0.0.1 a.test # x', '10.0.0.1 a.test # x\n'],
+  ['10.0.0.1 a.test 10.0.0.2 b.test', '10.0.0.1 a.test\n'],
+  ['10.0.0.1 a.test b/10.0.0.2 c.test', '10.0.0.1 a.test\n'],
+  ['10.0.0.1 a.test // the printer', '10.0.0.1 a.test\n'],
+  ['10.0.0.1 a.test # \x1b[2J', '10.0.0.1 a.test\n'],
+  ['10.0.0.256 a.test', ''],
+  ['ip,hostname,aliases\n10.0.0.1,a.test,*.a.test;b.test', '10.0.0.1 a.test b.test\n'],
+  ['[{"ip":"10.0.0.1","hostnames":["a..test","b.test"]}]', '10.0.0.1 b.test\n'],
+])('a bad row gives its good names: %j', ([input, text]) => {
+  const list = readList(Buffer.from(input), { keepsGoodNames: true });
+  expect([list.text.toString(), list.badCount, list.bad[0].message.includes('Kept')]).toEqual([text, 1, text !== '']);
+});
+
+const at = (ip, count) => Array.from({ length: count }, (_, n) => `${ip} n${n}.test\n`).join('');
+const BANK = '203.0.113.9 bank.test\n';
+
+test.for([
+  ['one among three', at('0.0.0.0', 3) + BANK, 1, true],
+  ['one among loopback', at('::1', 50) + BANK, 1, true],
+  ['many', at('::', 900) + at('203.0.113.9', 300), 300, true],
+  ['one that is commented out', `${at('0.0.0.0', 3)}# ${BANK}`, 1, true],
+  ['one among entries that are', at('# 0.0.0.0', 3) + BANK, 1, true],
+  ['one among comments for real addresses', at('0.0.0.0', 3) + BANK + at('# 203.0.113.9', 9), 10, true],
+  ['a system name', `${SYSTEM}${at('0.0.0.0', 3)}203.0.113.9 localhost\n`, 1, true],
+  ['one in CSV', `ip,host\n${(at('0.0.0.0', 3) + BANK).replaceAll(' ', ',')}`, 1, true],
+  ['one in JSON', '{"a":"::","b":"::","c":"::","bank.test":"203.0.113.9"}', 1, true],
+  ['as many as are blocked', at('0.0.0.0', 1000) + at('203.0.113.9', 1000), 1000, false],
+  ['a list of real addresses', ADS + at('203.0.113.9', 2), 0, false],
+  ["a developer's list", ADS + at('127.0.0.1', 20) + BANK, 0, false],
+])('real addresses in a download: %s', ([, input, count, leftOut]) => {
+  const { text, realAddresses } = readList(Buffer.from(input), { onlyBlocks: true });
+  expect(realAddresses).toMatchObject({ count, leftOut, first: { length: Math.min(count, 100) } });
+  expect(text.includes('203.0.113.9')).toBe(!leftOut);
+});
+
+test('the address of --ip is not held against a blocklist', () => {
+  const { text } = readList(Buffer.from(`${MANY}a.test\n`), { onlyBlocks: true, ip: '10.0.0.9' });
+  expect(text.toString()).toBe(`${MANY}10.0.0.9 a.test\n`);
 });
 
 test('a sentence is no list of names', () => {
@@ -156,10 +217,29 @@ describe.concurrent('the command', () => {
     expect(textOf(file)).toBe(L);
   });
 
-  test('tells of the entries that a blocklist has commented out', async ({ expect }) => {
-    const { stderr } = await run(scratchFile(L), 'apply - --block ads', `${ADS}#0.0.0.0 cdn.test # breaks sites\n`);
-    expect(stderr).toMatch(/1 disabled entry, which on --block would enable/);
+  test('a local blocklist writes its real addresses, and names them under --quiet too', async ({ expect }) => {
+    const file = scratchFile(L);
+    const { stderr } = await run(file, 'apply - --quiet', `${MANY}203.0.113.9 bank.test\n`);
+    expect(stderr).toMatch(/does not only block.*\n {2}bank.test -> 203.0.113.9\n$/);
+    expect(textOf(file)).toContain('203.0.113.9 bank.test');
   });
+
+  test.for(['hosts', 'json', 'csv'])('the dump of a public list applies again as %s', async (format, { expect }) => {
+    const { stdout } = await run(scratchFile(LIST), `dump --format ${format}`);
+    const file = scratchFile(L);
+    expect(await run(file, 'apply - --quiet', stdout)).toMatchObject({ status: 0, stderr: '' });
+    expect(textOf(file)).toBe(L + ADS);
+  });
+
+  test.for(['ls --json', 'dump', 'check --json', 'resolve a.test --json', 'rm a.test --json --dry-run'])(
+    '%s escapes C1 and direction controls',
+    async (command, { expect }) => {
+      const controls = '\x7f\x9b\u061c\u200f\u202e\u2066';
+      const { stdout } = await run(scratchFile(`${L}::1 a.test # ${controls}x\n::1 b${controls}x\n`), command);
+      expect(stdout).not.toMatch(new RegExp(`[${controls}]`));
+      expect(JSON.stringify(JSON.parse(stdout))).toContain('\u2066x');
+    },
+  );
 
   test('--dry-run --json holds the whole diff of a long list', async ({ expect }) => {
     const file = scratchFile(L);

@@ -11,6 +11,7 @@ import { hostwright } from '../support/processes.ts';
 import { LOCALHOST, scratchFile, textOf } from '../support/scratch.ts';
 
 const LIST = '0.0.0.0 ads.example\n0.0.0.0 track.example\n';
+const BANK = '203.0.113.66 bank.example\n';
 const basic = (pair) => `Basic ${Buffer.from(pair).toString('base64')}`;
 const redirect = (response, location) => response.writeHead(302, { location }).end();
 
@@ -38,6 +39,7 @@ const ROUTES = {
   huge: (response) => response.setHeader('content-length', 2 ** 30).write(LIST),
   long: (response) => response.write(Buffer.alloc(2 ** 21)),
   'huge.gz': (response) => response.end(gzipSync(Buffer.alloc(2 ** 21))),
+  bank: (response) => response.end(`${LIST}:: ads.example\n${BANK}`),
   allowed: (response) => response.end('track.example\n'),
   heading: (response) => response.end('# Ads\n127.0.0.1 localhost\n::1 localhost\n0.0.0.0 0.0.0.0\n'),
   empty: (response) => response.end(),
@@ -186,4 +188,45 @@ test.concurrent.for([
   const args = ['apply', `${PLAIN}/list`, '--except', `${PLAIN}/${route}`, '--file', file];
   expect((await hostwright(args, { env: { no_proxy: '*' } })).status).toBe(status);
   expect(textOf(file)).toBe(LOCALHOST + added);
+});
+
+test('a downloaded blocklist only blocks, and says what it left out', async () => {
+  const file = scratchFile(LOCALHOST);
+  const { status, stdout, stderr } = await run(['apply', `${PLAIN}/bank`, '--quiet', '--json'], file);
+  expect([status, textOf(file)]).toEqual([0, `${LOCALHOST}${LIST}:: ads.example\n`]);
+  expect(stderr).toMatch(/Left out 1 name.*--allow-real-addresses.*bank.example -> 203.0.113.66/s);
+  const first = [{ name: 'bank.example', ip: '203.0.113.66', enabled: true }];
+  expect(JSON.parse(stdout).realAddresses).toEqual({ leftOut: true, count: 1, first });
+
+  const allowed = await run(['apply', `${PLAIN}/bank`, '--quiet', '--allow-real-addresses'], file);
+  expect([allowed.stderr, textOf(file)]).toEqual(['', expect.stringContaining(BANK)]);
+});
+
+test('host import refuses such a download before it calls the server', async () => {
+  const { status, stderr } = await hostwright(['host', 'import', `${PLAIN}/bank`], { env: { no_proxy: '*' } });
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/bank.example.*Nothing was imported/s)]);
+});
+
+test.concurrent.for([
+  'apply https:/me:s3cret@127.0.0.1/a',
+  'apply https//me:s3cret@127.0.0.1/a',
+  'apply https:me:s3cret@127.0.0.1/a',
+  'apply https:\\\\me:s3cret@127.0.0.1/a',
+  'apply <https://me:s3cret@127.0.0.1/a>',
+  'apply me:s3cret/s3cret@127.0.0.1/a',
+  'apply https://me:s3cret.127.0.0.1/a',
+  'apply https:/s3cret@127.0.0.1/a?key=s3cret',
+  `apply https:/me:${'s3cret'.repeat(60)}@127.0.0.1/a`,
+  'unload - --except https:/me:s3cret@127.0.0.1/a',
+  'apply - --url=https://me:s3cret@127.0.0.1/a',
+  'apply - --timeout https://me:s3cret@127.0.0.1/a',
+  `apply - --ip https://me:${'s3cret"'.repeat(20)}@127.0.0.1/a`,
+  'https://me:s3cret@127.0.0.1/a',
+  'host import https:/me:s3cret@127.0.0.1/a',
+  'doctor https://me:s3cret#1@127.0.0.1/a',
+])('no password is printed by %s', async (command, { expect }) => {
+  const env = { HOSTWRIGHT_FILE: scratchFile(LOCALHOST) };
+  const { status, stdout, stderr } = await hostwright([...command.split(' '), '--json'], { env });
+  expect(status).not.toBe(0);
+  expect(stdout + stderr).not.toContain('s3cret');
 });

@@ -62,7 +62,6 @@ test.each([
   ['an address alone', `${HOSTS}10.0.0.3\n`, 3, /no host name/],
   ['a JSON element', `[\n${OBJECTS[0]},\n\n{"ip":\n"10.0.0.3"}]`, 4, /no host name/],
   ['a JSON line', `${OBJECTS[0]}\n{"ip":\n`, 2, /not valid JSON/],
-  ['a line break in a cell', `${CSV}10.0.0.3,c.test,"x\n10.6.6.6 bank.test"\n`, 4, /line break/],
   ['a JSON line with a no-break space', `${OBJECTS[0]}\xa0\n${OBJECTS[1]}\n`, 1, /not valid JSON/],
   ['a misplaced quote', `${CSV}10.0.0.3,c.test,"a"b"\n10.0.0.4,d.test,"z"\n`, 4, /wrong place/],
   ['an unquoted comma', `${CSV}10.0.0.3,c.test,one, two\n`, 4, /more cells/],
@@ -70,6 +69,20 @@ test.each([
   ['an unknown code page', Buffer.from(CSV, 'latin1'), 2, /not UTF-8/],
 ])('%s that is bad is named by line', (_, input, line, message) => {
   expect(read(input).bad).toEqual([{ line, message: expect.stringMatching(message) }]);
+});
+
+test.each([
+  ['CSV', 'ip,host,description\n10.0.0.3,c.test,"x\r\n\r\n10.6.6.6 bank.test"\n'],
+  ['JSON', '[{"ip":"10.0.0.3","host":"c.test","description":"x\\r\\n 10.6.6.6\\u2028bank.test\\n"}]'],
+])('the lines of a description in %s become one comment', (_, input) => {
+  const { good, bad } = read(input);
+  expect([good, bad]).toMatchObject([[{ names: ['c.test'], comment: 'x 10.6.6.6 bank.test' }], []]);
+});
+
+test('a description of many lines is cut to fit', () => {
+  const { good, notes } = read(`ip,host,description\n10.0.0.3,c.test,"${'Büro 😀\n'.repeat(200)}"\n`);
+  expect(good[0].comment).toMatch(/^Büro 😀 Büro[^\ufffd]+…$/u);
+  expect(notes).toContain('Cut a comment short, to fit its line: line 2.');
 });
 
 test.each([

@@ -1,17 +1,20 @@
 import type { Command } from 'commander';
 import { hasOnlySystemMappings, isSystemName } from '../../document/list/system-names.ts';
-import { isUrl } from '../../download/url.ts';
 import { HostsError, invalid } from '../../errors.ts';
+import { describeRealAddresses } from '../../formats/list/real-addresses.ts';
 import type { Hosts } from '../../hosts/hosts.ts';
+import type { UpdateResult } from '../../hosts/result.ts';
+import { isUrl } from '../../url.ts';
 import { countChanges, describeChanges } from '../changes.ts';
 import { creating, examples, type WriteFlags, wholeNumber, withFlags } from '../flags.ts';
-import { type InputFlags, readInputList, takingInput } from '../input.ts';
-import { note, plural } from '../output.ts';
+import { type InputFlags, readInputList, realAddressesOption, takingInput } from '../input.ts';
+import { note, plural, warn } from '../output.ts';
 import { commit } from '../session.ts';
 
 interface Flags extends WriteFlags, InputFlags {
   replace?: boolean;
   append?: boolean;
+  allowRealAddresses?: boolean;
 }
 
 export function defineApply(program: Command): void {
@@ -23,6 +26,7 @@ export function defineApply(program: Command): void {
   takingInput(command)
     .option('--replace', 'make --block hold these entries and no others')
     .option('--append', 'let the names keep their other addresses')
+    .addOption(realAddressesOption())
     .option(
       '--names-per-line <count>',
       "fill each new line with this many names, instead of keeping the file's own lines",
@@ -38,11 +42,20 @@ export function defineApply(program: Command): void {
 }
 
 async function apply(input: string, flags: Flags): Promise<void> {
-  const { replace, append, force = false } = flags;
+  const { replace, append, allowRealAddresses, force = false } = flags;
   if (replace && flags.block === undefined)
     throw invalid('--replace needs --block, so that the rest of the file stays.');
   if (replace && append) throw invalid('Give --replace or --append, not both.');
-  const { text, system, count, commentedOut, looksFailed } = await readInputList(input, flags, replace && force);
+  const { text, system, count, blocklist, realAddresses, looksFailed } = await readInputList(input, flags, {
+    mayBeBlank: replace && force,
+    onlyBlocks: isUrl(input) && !allowRealAddresses,
+  });
+  const [heading, ...named] = describeRealAddresses(realAddresses, 'To let them in, add --allow-real-addresses.');
+  // A scheduled refresh runs with --quiet, and this is what its owner must hear of.
+  if (heading && !(flags.quiet && allowRealAddresses)) {
+    warn(heading);
+    for (const line of named) note(line);
+  }
   // A list whose maker has failed still has its heading, and in that its own localhost.
   const isHeading = count > 0 && isUrl(input) && hasOnlySystemMappings(text);
   if (replace && (looksFailed || isHeading) && !force) {
@@ -55,18 +68,17 @@ async function apply(input: string, flags: Flags): Promise<void> {
 
   const mode = replace ? 'replace' : append ? 'append' : 'merge';
   const pack = flags.namesPerLine !== undefined;
-  const queue = (hosts: Hosts): unknown => hosts.applyList(text, { mode, pack, force, systemEntries: system });
+  const queue = (hosts: Hosts): unknown =>
+    hosts.applyList(text, { mode, pack, force, blocklist, systemEntries: system });
   const entries = plural(count, 'entry', 'entries');
-  const { skipped } = await commit(flags, queue, ({ changed, changes }) => {
+  const summarize = ({ changed, changes }: UpdateResult): string | string[] => {
     if (!changed) return `Already applied: ${entries}`;
     return [
       `Applied ${entries}: ${countChanges(changes.counts) || 'layout only'}`,
       ...describeChanges(changes, 'added'),
     ];
-  });
-  if (commentedOut > 0 && flags.block !== undefined && !flags.quiet) {
-    note(`The list has ${plural(commentedOut, 'disabled entry', 'disabled entries')}, which on --block would enable.`);
-  }
+  };
+  const { skipped } = await commit(flags, queue, summarize, heading ? { realAddresses } : undefined);
   const leftOut = skipped
     .flatMap(({ operation }) => (operation.type === 'add' ? operation.names : []))
     .filter(isSystemName);

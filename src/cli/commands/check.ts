@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import type { Command } from 'commander';
 import type { Problem } from '../../document/check/problem.ts';
 import { attempt, codeOf, HostsError, messageOf } from '../../errors.ts';
+import { toJson } from '../../formats/json-output.ts';
 import type { HostsDocument } from '../../hosts/document.ts';
 import { sizeProblem } from '../../hosts/platform-warnings.ts';
 import { FAILED } from '../exit.ts';
@@ -85,6 +86,6 @@ function printEach(problems: readonly Finding[], show: (problem: Finding, index:
 
 function printAsJson(problems: readonly Finding[]): void {
   print('[');
-  printEach(problems, (problem, index) => `${index === 0 ? '' : ','}\n  ${JSON.stringify(problem)}`);
+  printEach(problems, (problem, index) => `${index === 0 ? '' : ','}\n  ${toJson(problem)}`);
   print(problems.length === 0 ? ']\n' : '\n]\n');
 }

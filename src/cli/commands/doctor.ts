@@ -3,6 +3,7 @@ import type { Diagnosis } from '../../doctor/diagnose.ts';
 import type { Finding } from '../../doctor/finding.ts';
 import { checkSoughtName } from '../../document/syntax/name.ts';
 import { attempt, invalid } from '../../errors.ts';
+import { looksLikeUrl, shownUrl } from '../../url.ts';
 import { FAILED } from '../exit.ts';
 import { examples, hostsFileOf, type ReadFlags, reading } from '../flags.ts';
 import { harmless, paint, plural, print, printJson } from '../output.ts';
@@ -40,7 +41,8 @@ async function doctor(word: string | undefined, flags: ReadFlags): Promise<void>
 }
 
 /** People paste what the browser failed to open. */
-function nameIn(word: string): string {
+function nameIn(given: string): string {
+  const word = looksLikeUrl(given) ? shownUrl(given) : given;
   const url = word.includes('://') ? word : `http://${word}`;
   const name = (/[/:]/.test(word) && attempt(() => new URL(url).hostname)) || word;
   if (!looksLikeAddress(name)) return checkSoughtName(name);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Entry } from '../../document/query/entries.ts';
 import { entriesInPieces } from '../../document/query/results.ts';
-import { jsonArray } from '../../formats/json-array.ts';
+import { jsonArray } from '../../formats/json-output.ts';
 import { examples, type ReadFlags, reading } from '../flags.ts';
 import { note, printPieces } from '../output.ts';
 import { readFile } from '../session.ts';

@@ -5,7 +5,7 @@ import { describeChanges } from '../changes.ts';
 import { examples, type WriteFlags, withFlags, writing } from '../flags.ts';
 import { type InputFlags, readInputList, takingInput } from '../input.ts';
 import { note, plural } from '../output.ts';
-import { commit } from '../session.ts';
+import { commit, readEntries } from '../session.ts';
 
 type Flags = WriteFlags & InputFlags;
 
@@ -21,14 +21,17 @@ export function defineUnload(program: Command): void {
 
 async function unload(input: string, flags: Flags): Promise<void> {
   const { force = false } = flags;
-  const { text, systemName } = await readInputList(input, flags);
-  const queue = (hosts: Hosts): unknown => hosts.applyList(text, { mode: 'unload', force });
+  const { text, system, systemName } = await readInputList(input, flags);
+  const queue = (hosts: Hosts): unknown => hosts.applyList(text, { mode: 'unload', force, systemEntries: system });
   await commit(flags, queue, ({ changes }) => [
     `Took out ${plural(changes.counts.removed, 'entry', 'entries')}`,
     ...describeChanges(changes),
   ]);
   if (!systemName || flags.quiet) return;
-  if (!isLocalhost(systemName))
+  if (flags.block !== undefined) {
+    if (!flags.dryRun && !force && (await readEntries(flags))('localhost').some(({ enabled }) => enabled))
+      note('Kept localhost in the block. Only --force takes out the last one of an address family.');
+  } else if (!isLocalhost(systemName))
     note(`Passed over a system's own names, such as ${systemName}. Use rm to take one out.`);
   else if (!force) note('Passed over localhost, which only --force takes out.');
 }

@@ -8,21 +8,21 @@ import { removeNames } from '../edit/verbs/remove.ts';
 import { replaceBlock, skipIfSame } from '../edit/verbs/replace.ts';
 import { setEnabled } from '../edit/verbs/switch.ts';
 import type { CheckedEntry, LineEdit, ListEdit, SkipReason } from '../operation.ts';
-import { checkedKey, familyOf } from '../syntax/address.ts';
+import { checkedKey, familyOf, isLoopback } from '../syntax/address.ts';
 import { asBuffer } from '../syntax/encoding.ts';
 import { isLocalhost } from '../syntax/name.ts';
 import type { Row } from '../table/column.ts';
 import type { AskedEntry } from '../table/table.ts';
 import { ListEntries } from './entries.ts';
 import { ListMappings } from './mappings.ts';
-import { isSystemMapping } from './system-names.ts';
+import { isSystemMapping, isSystemName } from './system-names.ts';
 import { hostsLine } from './text.ts';
 
 /** Told of each entry that changed nothing. `describe` gives it as the call that it stands for. */
 export type OnSkip = (reason: SkipReason, describe: () => LineEdit) => void;
 
 export function applyList(context: EditContext, list: ListEdit, onSkip: OnSkip): void {
-  const system = list.mode === 'unload' ? [] : neededSystemEntries(context, list, onSkip);
+  const system = list.mode === 'unload' ? list.system : neededSystemEntries(context, list, onSkip);
   const entries = new ListEntries(context.table, Buffer.from(system.map(hostsLine).join('')), asBuffer(list.text));
   if (list.mode === 'unload') unload(context, entries, list, onSkip);
   else if (list.mode === 'replace') replace(context, entries, list, onSkip);
@@ -51,12 +51,11 @@ function merge(context: EditContext, entries: ListEntries, list: ListEdit, onSki
       (name) => (enabled || !mappings.enables(name, address)) && mappings.take(name, address),
     );
     let reason = addNames(context, { address, ipAt, enabled, suffixAt, names }, rules);
-    if (!enabled) {
-      const selection = selectNamed(
-        context,
-        names.filter((name) => !isGuarded(name)),
-        { address, disabled: true },
+    if (!enabled && !list.blocklist) {
+      const others = names.filter(
+        (name) => !isSystemName(table.rows.name(name)) || isForced(list, table.rows.name(name)),
       );
+      const selection = selectNamed(context, others, { address, disabled: true });
       reason = setEnabled(context, selection, { type: 'disable' }) && reason;
     }
     if (reason)
@@ -65,6 +64,10 @@ function merge(context: EditContext, entries: ListEntries, list: ListEdit, onSki
         ...entries.toChecked(entry),
       }));
   });
+}
+
+function isForced({ force }: ListEdit, name: string): boolean {
+  return force && isLocalhost(name);
 }
 
 /** Fills the list's new lines. A name's later addresses stay below its first, since the order decides which wins. */
@@ -80,18 +83,28 @@ function replace(context: EditContext, entries: ListEntries, { notes = [], pack 
   else if (skipIfSame(context, run)) onSkip('no-change', () => ({ type: 'replace', entries: [], notes }));
 }
 
-/** Takes out each mapping of the list, enabled or not. A system's own names stay. */
-function unload(context: EditContext, entries: ListEntries, { force }: ListEdit, onSkip: OnSkip): void {
+/** Takes out each mapping of the list, enabled or not. A system's own names stay, except a block's needless copies. */
+function unload(context: EditContext, entries: ListEntries, list: ListEdit, onSkip: OnSkip): void {
   const { table } = context;
   const mappings = new ListMappings(table, []);
+  const isNeeded = systemNeeds(context, true);
+  let systemEntries = list.system.length;
   entries.forEach((entry) => {
     const { address } = entry;
-    const stays = (name: string): boolean =>
-      isSystemMapping(table.addresses.key(address), name) && !(force && isLocalhost(name));
-    const names = entry.names.filter((name) => !stays(table.rows.name(name)));
+    const key = table.addresses.key(address);
+    // A blocklist's own system lines come first, and not even `force` takes the file's for them.
+    const isBlocklists = systemEntries-- > 0;
+    const isSystem = (name: string): boolean => isBlocklists || (isSystemMapping(key, name) && !isForced(list, name));
+    const names = entry.names.filter((name) => !isSystem(table.rows.name(name)));
     const fresh = names.filter((name) => mappings.take(name, address));
-    const reason = removeNames(context, selectNamed(context, fresh, { address, disabled: true }));
-    if (reason) onSkip(reason, () => removal(entries, { ...entry, names }));
+    const selection = selectNamed(context, fresh, { address, disabled: true });
+    for (const name of names.length < entry.names.length ? entry.names : []) {
+      if (names.includes(name) || isNeeded(key, table.rows.name(name)) || !mappings.take(name, address)) continue;
+      for (const row of table.rowsAt(name, address))
+        if (context.inOwnBlock(table.rows.line(row))) selection.rows.push(row);
+    }
+    const reason = removeNames(context, selection);
+    if (reason && !isBlocklists) onSkip(reason, () => removal(entries, { ...entry, names }));
   });
 }
 
@@ -100,18 +113,22 @@ function removal(entries: ListEntries, entry: AskedEntry): LineEdit {
   return { type: 'remove', ip, names, disabled: true };
 }
 
+/** Tells which system mappings the file cannot do without, as it is or once its own block is gone. */
+function systemNeeds(context: EditContext, withoutBlock: boolean): (address: string, name: string) => boolean {
+  const { table } = context;
+  const rows = table.findRows('localhost').filter((row) => table.isEnabled(row));
+  const staying = rows.filter((row) => !withoutBlock || !context.inOwnBlock(table.rows.line(row)));
+  const families = new Set(staying.map((row) => table.familyOf(row)));
+  const addresses = new Set(rows.map((row) => table.addressKeyOf(row)).filter(isLoopback));
+  // A block may have brought the only `localhost` of a family, which must then stay.
+  return (address, name) =>
+    staying.length === 0 || (isLocalhost(name) && addresses.has(address) && !families.has(familyOf(address)));
+}
+
 /** A blocklist's system lines serve a file that would have no `localhost` without them. */
 function neededSystemEntries(context: EditContext, { system, mode }: ListEdit, onSkip: OnSkip): CheckedEntry[] {
   if (system.length === 0) return [];
-  const { table } = context;
-  const rows = table.findRows('localhost').filter((row) => table.isEnabled(row));
-  const staying = rows.filter((row) => mode !== 'replace' || !context.inOwnBlock(table.rows.line(row)));
-  // A block may have brought the only `localhost` of a family, which must then stay.
-  const isNeeded = (address: string, name: string): boolean =>
-    staying.length === 0 ||
-    (isLocalhost(name) &&
-      rows.some((row) => table.addressKeyOf(row) === address) &&
-      !staying.some((row) => table.familyOf(row) === familyOf(address)));
+  const isNeeded = systemNeeds(context, mode === 'replace');
   return system.flatMap((entry) => {
     const address = checkedKey(entry.ip);
     const names = entry.names.filter((name) => isSystemMapping(address, name) && isNeeded(address, name));

@@ -74,6 +74,11 @@ export function isLoopback(key: string): boolean {
   return key.startsWith('127.') || key === LOOPBACK_IPV6;
 }
 
+/** Whether a blocklist may use the address, since it leads to no other machine. */
+export function isBlocking(key: string): boolean {
+  return isUnspecified(key) || isLoopback(key);
+}
+
 /** Says what is wrong with text that `addressKey` refused. */
 export function addressFault(text: string): string {
   if (/^\d+(\.\d+){3}$/.test(text) && /(^|\.)0\d/.test(text)) return 'drop the leading zeros';

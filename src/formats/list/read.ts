@@ -7,6 +7,7 @@ import { Cursor } from '../../document/syntax/cursor.ts';
 import { fromRaw } from '../../document/syntax/encoding.ts';
 import { decodeSaved, savedLines } from '../../document/syntax/saved.ts';
 import { LF } from '../../document/syntax/space.ts';
+import { foreignList, isCommentLine } from '../foreign.ts';
 import { bareName, plainLine } from '../hosts.ts';
 import { MAX_LISTED, readRows } from '../read.ts';
 import type { Format } from '../row.ts';
@@ -26,6 +27,8 @@ export interface ListOptions extends ListShape {
   columns?: readonly string[] | undefined;
   /** The address of each name that stands alone on its line, or in a row with no address. */
   ip?: string | undefined;
+  /** Whether a bad row still gives its good names. */
+  keepsGoodNames?: boolean | undefined;
   /** Whether an input with nothing at all in it is a list. */
   mayBeBlank?: boolean | undefined;
 }
@@ -42,9 +45,9 @@ export interface ReadList extends List {
 
 /** Throws as `readRows` does. */
 export function readList(input: Buffer, options: ListOptions = {}): ReadList {
-  const { format, columns, ip } = options;
+  const { format, columns, ip, keepsGoodNames } = options;
   if (ip !== undefined) checkAddress(ip);
-  const builder = new ListBuilder(input.length);
+  const builder = new ListBuilder(input.length, ip);
   const found = { badCount: 0, bad: [] as ReadList['bad'], notes: [] as string[] };
   let [bare, atIp, meantEmpty] = [0, 0, false];
   const take = (entry: CheckedEntry): void => {
@@ -52,7 +55,7 @@ export function readList(input: Buffer, options: ListOptions = {}): ReadList {
     if (entry.ip === ip) atIp++;
   };
   const addRows = (bytes: Buffer, as: Format | undefined, linesAbove: number): void => {
-    const rows = readRows(bytes, as, checkEntry, { columns, ip, take });
+    const rows = readRows(bytes, as, checkEntry, { columns, ip, keepsGoodNames, take });
     found.badCount += rows.badCount;
     for (const { line, message } of rows.bad.slice(0, MAX_LISTED - found.bad.length)) {
       found.bad.push({ line: line + linesAbove, message });
@@ -92,17 +95,22 @@ export function readList(input: Buffer, options: ListOptions = {}): ReadList {
 /** `undefined` if the text ends before it shows. */
 function isHostsText(text: Buffer, takesBareNames: boolean, format: Format | undefined): boolean | undefined {
   const cursor = new Cursor(text);
+  let hasHeader = false;
   for (let seen = 0, disabled = 0; seen < (takesBareNames ? LINES_TO_TELL : 1); ) {
     if (!cursor.next()) return undefined;
     if (seen === 0 && !cursor.enabled && isPlainEntry(cursor) && ++disabled === DISABLED_TO_TELL) return true;
     if (!cursor.enabled) continue;
     if (isPlainEntry(cursor) && seen === 0) return true;
     const line = plainLine(fromRaw(cursor.raw().slice(0, 1024)));
+    if (isCommentLine(line)) {
+      hasHeader ||= /^\s*[![]/.test(line);
+      continue;
+    }
     // One column of a spreadsheet starts with its title.
     if (takesBareNames && !format && seen === 0 && titlesNames(line)) return false;
-    if (takesBareNames && bareName(line)) return true;
+    if (takesBareNames && bareName(line)) return !hasHeader || !foreignList(text.toString('latin1', 0, BYTES_TO_TELL));
     if (/^\s*[[{]/.test(line)) return false;
-    if (!/^\s*(#|$)/.test(line)) seen++;
+    seen++;
   }
   return false;
 }

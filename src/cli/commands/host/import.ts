@@ -1,11 +1,13 @@
 import { type Command, Option } from 'commander';
 import type { ImportOptions } from '../../../client.ts';
-import { invalid } from '../../../errors.ts';
+import { attempt, HostsError, invalid } from '../../../errors.ts';
+import { describeRealAddresses } from '../../../formats/list/real-addresses.ts';
 import { formatByName } from '../../../formats/names.ts';
 import type { Format } from '../../../formats/row.ts';
+import { isUrl } from '../../../url.ts';
 import { FAILED } from '../../exit.ts';
 import { examples } from '../../flags.ts';
-import { columnOption, firstFew, formatOption, readInput } from '../../input.ts';
+import { columnOption, firstFew, formatOption, readInput, realAddressesOption } from '../../input.ts';
 import { complain, note, plural } from '../../output.ts';
 import { showProgress } from '../../progress.ts';
 import { ask, calling, type RemoteFlags } from '../../remote/flags.ts';
@@ -17,6 +19,7 @@ interface Flags extends RemoteFlags, Pick<ImportOptions, 'conflictMode' | 'force
   file?: string;
   format?: Format;
   column?: string[];
+  allowRealAddresses?: boolean;
 }
 
 export function defineImport(host: Command): void {
@@ -35,9 +38,28 @@ export function defineImport(host: Command): void {
         .choices(['skip', 'replace', 'strict'])
         .default('skip'),
     )
+    .addOption(realAddressesOption())
     .option('--force', "with strict, allow an alias that is another entry's name");
   calling(command).action(importFile);
   examples(command, 'host import /etc/hosts', 'host import inventory.csv --conflict-mode replace');
+}
+
+/** The server takes the input whole, so no entry can be left out here. It also reports an input that cannot be read. */
+async function assertOnlyBlocks(
+  bytes: Buffer,
+  format: Format | undefined,
+  columns: string[] | undefined,
+): Promise<void> {
+  const { readList } = await import('../../../formats/list/read.ts');
+  const found = attempt(() =>
+    readList(bytes, { format, columns, onlyBlocks: true, keepsGoodNames: true }),
+  )?.realAddresses;
+  if (!found?.leftOut || found.count === 0) return;
+  const lines = describeRealAddresses({ ...found, leftOut: false }, '');
+  throw new HostsError(
+    'ERR_BAD_INPUT',
+    [...lines, 'Nothing was imported. To let them in, add --allow-real-addresses.'].join('\n'),
+  );
 }
 
 async function importFile(argument: string | undefined, { format, ...flags }: Flags): Promise<void> {
@@ -46,6 +68,8 @@ async function importFile(argument: string | undefined, { format, ...flags }: Fl
     throw invalid('Give one file to import, as the argument or with --file. For standard input, give -.');
   }
   const bytes = await readInput(input, MAX_MIB, flags);
+  if (isUrl(input) && !flags.allowRealAddresses)
+    await assertOnlyBlocks(bytes, format ?? formatByName(input), flags.column);
   const progress = (step: string): void => void (flags.quiet || showProgress(step));
   progress('Importing');
   const {
