@@ -3,7 +3,7 @@ import type { Diagnosis } from '../../doctor/diagnose.ts';
 import type { Finding } from '../../doctor/finding.ts';
 import { checkSoughtName } from '../../document/syntax/name.ts';
 import { attempt, invalid } from '../../errors.ts';
-import { looksLikeUrl, shownUrl } from '../../url.ts';
+import { withoutCredentialsOf } from '../../url.ts';
 import { FAILED } from '../exit.ts';
 import { examples, hostsFileOf, type ReadFlags, reading } from '../flags.ts';
 import { harmless, paint, plural, print, printJson } from '../output.ts';
@@ -41,10 +41,9 @@ async function doctor(word: string | undefined, flags: ReadFlags): Promise<void>
 }
 
 /** People paste what the browser failed to open. */
-function nameIn(given: string): string {
-  const word = looksLikeUrl(given) ? shownUrl(given) : given;
+function nameIn(word: string): string {
   const url = word.includes('://') ? word : `http://${word}`;
-  const name = (/[/:]/.test(word) && attempt(() => new URL(url).hostname)) || word;
+  const name = (/[/:]/.test(word) && attempt(() => new URL(url).hostname)) || withoutCredentialsOf(word, word);
   if (!looksLikeAddress(name)) return checkSoughtName(name);
   throw invalid(`doctor takes a name, and ${name} is an address. "hostwright resolve" shows the names of an address.`);
 }
