@@ -217,6 +217,20 @@ describe.concurrent('the command', () => {
     expect(textOf(file)).toBe(L);
   });
 
+  test('--keep-off refreshes a paused block, and on brings what the new list has on', async ({ expect }) => {
+    const file = scratchFile(BEFORE);
+    const list = '0.0.0.0 new.test\n# 0.0.0.0 cdn.test\n';
+    await run(file, 'off --block ads');
+    expect((await run(file, 'apply - --block ads --replace --keep-off --quiet', list)).stderr).toBe('');
+    expect(textOf(file)).not.toMatch(/^0/m);
+    await run(file, 'on --block ads');
+    expect(textOf(file)).toBe(L + inBlock(list));
+    expect(await run(file, 'apply - --keep-off', list)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/needs --block/),
+    });
+  });
+
   test('a local blocklist writes its real addresses, and names them under --quiet too', async ({ expect }) => {
     const file = scratchFile(L);
     const { stderr } = await run(file, 'apply - --quiet', `${MANY}203.0.113.9 bank.test\n`);

@@ -32,7 +32,7 @@ export function defineApply(program: Command): void {
       "fill each new line with this many names, instead of keeping the file's own lines",
       wholeNumber,
     );
-  creating(withFlags(command, 'force')).action(apply);
+  creating(withFlags(command, 'keepOff', 'force')).action(apply);
   examples(
     command,
     'apply team.hosts --block staging --replace',
@@ -42,7 +42,7 @@ export function defineApply(program: Command): void {
 }
 
 async function apply(input: string, flags: Flags): Promise<void> {
-  const { replace, append, allowRealAddresses, force = false } = flags;
+  const { replace, append, allowRealAddresses, keepOff, force = false } = flags;
   if (replace && flags.block === undefined)
     throw invalid('--replace needs --block, so that the rest of the file stays.');
   if (replace && append) throw invalid('Give --replace or --append, not both.');
@@ -69,7 +69,7 @@ async function apply(input: string, flags: Flags): Promise<void> {
   const mode = replace ? 'replace' : append ? 'append' : 'merge';
   const pack = flags.namesPerLine !== undefined;
   const queue = (hosts: Hosts): unknown =>
-    hosts.applyList(text, { mode, pack, force, blocklist, systemEntries: system });
+    hosts.applyList(text, { mode, pack, force, keepOff, blocklist, systemEntries: system });
   const entries = plural(count, 'entry', 'entries');
   const summarize = ({ changed, changes }: UpdateResult): string | string[] => {
     if (!changed) return `Already applied: ${entries}`;
