@@ -102,7 +102,12 @@ export interface ApplyListOptions extends KeepOffOption {
   pack?: boolean | undefined;
   /** Let the list move, disable or unload `localhost`. Default: `false`. */
   force?: boolean | undefined;
-  /** Entries for the system's own names, which are written only if the file would have no `localhost` without them. */
+  /** The list's disabled entries switch off none of the file's. Default: `false`. */
+  blocklist?: boolean | undefined;
+  /**
+   * Entries for the system's own names, which are written only if the file would have no `localhost` without them.
+   * `'unload'` takes them out of the block once the file can do without them.
+   */
   systemEntries?: readonly NewEntry[] | undefined;
 }
 
@@ -157,6 +162,8 @@ export interface ListEdit extends KeepOffOption {
   force: boolean;
   /** Whether its new lines are filled with later names of their address. */
   pack?: boolean | undefined;
+  /** Whether its disabled entries switch nothing off. */
+  blocklist?: boolean | undefined;
 }
 
 /** Enough of a line to know it again. */

@@ -4,6 +4,7 @@ import type { Problem } from '../../document/check/problem.ts';
 import { findProblems } from '../../document/check/problems.ts';
 import { listBlocks } from '../../document/query/entries.ts';
 import { attempt, codeOf, HostsError, messageOf } from '../../errors.ts';
+import { toJson } from '../../formats/json-output.ts';
 import { sizeProblem } from '../../hosts/platform-warnings.ts';
 import { readContents } from '../../hosts/read.ts';
 import { type Settings, toSettings } from '../../hosts/settings.ts';
@@ -87,6 +88,6 @@ function printEach(problems: readonly Finding[], show: (problem: Finding, index:
 
 function printAsJson(problems: readonly Finding[]): void {
   print('[');
-  printEach(problems, (problem, index) => `${index === 0 ? '' : ','}\n  ${JSON.stringify(problem)}`);
+  printEach(problems, (problem, index) => `${index === 0 ? '' : ','}\n  ${toJson(problem)}`);
   print(problems.length === 0 ? ']\n' : '\n]\n');
 }
