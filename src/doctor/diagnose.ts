@@ -3,6 +3,7 @@ import { describeRights, type Rights } from '../hosts/rights.ts';
 import { platform } from '../platform/current.ts';
 import { lastResort, staleFinding, staleInNscd } from './caches.ts';
 import { type Comparison, compare, isLocalhost, sampleNames } from './compare.ts';
+import { defenderFindings } from './defender.ts';
 import { foreignBlockFindings, missFinding, rivalFindings, skipFindings } from './entries.ts';
 import { type HostsFile, isSameFile, lineFindings, openFile, readingFindings, rewriterFindings } from './file.ts';
 import type { Finding } from './finding.ts';
@@ -37,6 +38,7 @@ export async function diagnose(path: string, name: string | undefined): Promise<
     findings.push(...(isSystems ? await resolverFindings(file, names, asked, findings) : strayFindings(file, asked)));
     findings.push(
       ...rewriterFindings(file, asked?.lines.length === 0 && isMissing(asked)),
+      ...defenderFindings(file, name),
       ...(await leaseFindings(file)),
     );
   }

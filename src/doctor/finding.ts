@@ -16,6 +16,7 @@ export type Cause =
   | 'proxy'
   | 'generated-file'
   | 'dns-client'
+  | 'defender'
   | 'dead-lock'
   | 'held-lock'
   | 'dead-lease'

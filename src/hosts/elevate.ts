@@ -4,6 +4,7 @@ import type { Backup } from '../disk/backups/backups.ts';
 import type { Operation, SkipReason } from '../document/operation.ts';
 import { HostsError } from '../errors.ts';
 import { platform } from '../platform/current.ts';
+import type { DetachRequest } from '../platform/elevation/detach.ts';
 import type { Helper } from '../platform/elevation/helper.ts';
 import { startHelper } from '../platform/elevation/start.ts';
 import { waysOf } from '../platform/elevation/ways.ts';
@@ -20,7 +21,7 @@ export interface UpdateRequest {
 }
 
 /** A flush names a cache. The helper knows its commands. */
-export type Request = UpdateRequest | { flush: string };
+export type Request = UpdateRequest | { flush: string } | DetachRequest;
 
 /** A skipped operation is sent as its index in the batch, so that the caller gets its own object back. One that came from a list has no index, and is sent whole. */
 export interface Updated {

@@ -8,6 +8,7 @@ import type { Operation } from '../document/operation.ts';
 import { codeOf, invalid, messageOf } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import { flushCache } from '../platform/dns-caches.ts';
+import { startDetached } from '../platform/elevation/detach.ts';
 import { frameReader, READY, toFrame } from '../platform/elevation/frames.ts';
 import type { Failure, Request, Updated, UpdateRequest } from './elevate.ts';
 import { toSettings } from './settings.ts';
@@ -21,18 +22,20 @@ const GRACE = 5000;
 const BARE_REQUEST = 0xff;
 const BARE_ANSWER = '\0hostwright-answer\0';
 
-/** The loader in platform/elevation/loader.ts calls this by name. */
-export function serve(file: string | undefined, input: Readable, output: Writable): void {
+/** The loader in platform/elevation/loader.ts calls this by name, and has no `script`. */
+export function serve(file: string | undefined, input: Readable, output: Writable, script?: string): void {
   // sudo keeps the caller's umask, which must not decide who can read or write root's backups.
   process.umask(0o022);
   // sudo may keep the caller's PATH too.
   process.env.PATH = platform().systemDirectories().join(path.delimiter);
   // These signals reach the whole process group. We ignore them, because the parent needs us for its own clean-up.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => {});
+  // sudo passes this one on, and Node would open its debugger to every user.
+  process.on('SIGUSR1', () => {});
 
   let work: Promise<unknown> = Promise.resolve();
   const read = frameReader((request) => {
-    work = work.then(async () => output.write(toFrame(await answer(file, () => request))));
+    work = work.then(async () => output.write(toFrame(await answer(file, () => request, script))));
   });
   const bare: Buffer[] = [];
   let first: number | undefined;
@@ -50,10 +53,11 @@ export function serve(file: string | undefined, input: Readable, output: Writabl
   output.write(READY);
 }
 
-async function answer(file: string | undefined, read: () => unknown): Promise<Updated | Failure | object> {
+async function answer(file: string | undefined, read: () => unknown, script?: string): Promise<Updated | Failure | object> {
   try {
     if (file === undefined) throw invalid('The elevated update needs the path of a hosts file.');
     const request = read() as Request;
+    if ('detach' in request) return await startDetached(request.detach, file, script);
     if (!('flush' in request)) return await checkedUpdate(file, request);
     for (const cache of platform().runningCaches(file)) if (cache.name === request.flush) flushCache(cache);
     return {};

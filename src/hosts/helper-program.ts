@@ -6,17 +6,19 @@ import manifest from '../../package.json' with { type: 'json' };
 import { isSecure } from '../disk/secure.ts';
 import { attempt, HostsError } from '../errors.ts';
 import type { Program } from '../platform/elevation/start.ts';
+import { embeddingApplication, isNode } from '../platform/runtime.ts';
 
 declare const __webpack_require__: unknown;
 
 /** Throws `ERR_SUDO` where `process.execPath` is an application, all of which would start again as root. */
 export function helperProgram(): Program {
-  const sea = process.getBuiltinModule?.('node:sea') as { isSea(): boolean } | undefined;
-  if (process.versions.electron || 'pkg' in process || sea?.isSea()) {
-    const where = process.versions.electron ? 'Electron' : 'a single executable';
+  const where = embeddingApplication();
+  if (where) {
     throw new HostsError('ERR_SUDO', `The option sudo does not work in ${where}. Run the hostwright command instead.`);
   }
-  return { script: installedScript(), source: async () => (await import('./helper-source.ts')).source };
+  // Bun and Deno find a script's dependencies by rules of their own, which may include downloading them.
+  const script = isNode() ? installedScript() : undefined;
+  return { script, source: async () => (await import('./helper-source.ts')).source };
 }
 
 /** No `require.resolve`, which bundlers rewrite. */

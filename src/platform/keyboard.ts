@@ -1,14 +1,24 @@
 import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
 import { isatty } from 'node:tty';
 import { attempt } from '../errors.ts';
 import { statFields } from './owner.ts';
 
 /** Whether this process is in the foreground of a terminal, where Ctrl-C reaches its whole group. */
 export function hasKeyboard(): boolean {
-  if (![0, 1, 2].some(isatty)) return false;
-  const [group, foreground] = attempt(groupsFromProc) ?? groupsFromPs();
   // If we cannot tell, the answer is no: passing on a second SIGINT does less harm than losing one.
-  return !!group && group === foreground;
+  return [0, 1, 2].some(isatty) && isInForeground() === true;
+}
+
+/** sudo and doas ask on the terminal itself, whatever the standard streams are. In the background that would stop them. */
+export function canAskOnTerminal(): boolean {
+  const hasTerminal = attempt(() => fs.closeSync(fs.openSync('/dev/tty', 'r')) ?? true) === true;
+  return hasTerminal && isInForeground() !== false;
+}
+
+function isInForeground(): boolean | undefined {
+  const [group, foreground] = attempt(groupsFromProc) ?? groupsFromPs();
+  return group ? group === foreground : undefined;
 }
 
 function groupsFromProc(): (string | undefined)[] {

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { attempt } from '../errors.ts';
 import { platform } from './current.ts';
 import { type HostsOrder, NSSWITCH, parseHostsOrder } from './nsswitch.ts';
+import { evalWords } from './runtime.ts';
 
 /** What `getaddrinfo` gave for a name. */
 export interface SystemAnswer {
@@ -15,7 +16,7 @@ export interface SystemAnswer {
 export const ANSWER_SECONDS = 8;
 
 const ASK = `
-for (const name of JSON.parse(process.argv[1])) {
+for (const name of JSON.parse(process.argv.at(-1))) {
   require('node:dns').lookup(name, { all: true }, (error, found = []) => {
     console.log(JSON.stringify([name, { addresses: [...new Set(found.map((one) => one.address))], error: error?.code }]));
   });
@@ -31,8 +32,9 @@ export function askSystem(names: readonly string[], extra?: NodeJS.ProcessEnv): 
   // Node gives lookups half of its threads, and one that hangs must not hold up the others.
   const env = { ...process.env, ...extra, NODE_OPTIONS: '', UV_THREADPOOL_SIZE: String(2 * names.length) };
   const options = { env, timeout: 1000 * ANSWER_SECONDS, killSignal: 'SIGKILL', windowsHide: true } as const;
+  const [program = '', ...args] = evalWords(ASK);
   return new Promise((resolve, reject) => {
-    execFile(process.execPath, ['-e', ASK, JSON.stringify(names)], options, (error, stdout) => {
+    execFile(program, [...args, JSON.stringify(names)], options, (error, stdout) => {
       if (error && !error.killed) return reject(error);
       const lines = stdout.split('\n').slice(0, -1);
       const given = new Map(lines.map((line) => JSON.parse(line) as [string, SystemAnswer]));

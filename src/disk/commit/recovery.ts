@@ -91,15 +91,18 @@ export function findRecoveries(target: Target): Recovery[] {
   return candidates.flatMap((directory) => {
     const stats = fs.lstatSync(directory, { throwIfNoEntry: false });
     if (!stats?.isDirectory()) return [];
-    const trusted = isTrusted(target, stats);
+    const trusted = isTrusted(target, directory, stats);
     const ownerMayWrite = (Number(target.stats?.mode) & 0o022) !== 0;
     return trusted || ownerMayWrite ? [{ path: directory, trusted }] : [];
   });
 }
 
-function isTrusted(target: Target, { uid, mode }: fs.Stats): boolean {
+function isTrusted(target: Target, directory: string, { uid, mode }: fs.Stats): boolean {
   const me = process.geteuid?.();
-  return me === undefined || ([0, me, Number(target.stats?.uid)].includes(uid) && (mode & 0o022) === 0);
+  // On Windows an elevated process shares %TEMP% with the user's other programs, and no owner tells them apart.
+  // So a copy there is only for a writer who may not write the file's directory, as an administrator may.
+  if (me === undefined) return directory === target.path + SUFFIX || !target.directoryWritable;
+  return [0, me, Number(target.stats?.uid)].includes(uid) && (mode & 0o022) === 0;
 }
 
 /** `undefined` if the writer stopped before it touched the hosts file. */

@@ -1,6 +1,7 @@
 // Starts a helper that has no script on disk. Its code is sent over the connection, and checked against a hash in the
 // command line that the user approved.
 import { createHash, randomBytes } from 'node:crypto';
+import { evalWords } from '../runtime.ts';
 
 // No blanks, double quotes, backslashes or percent signs, so that it is one plain word on every command line.
 const LOADER = [
@@ -16,7 +17,7 @@ const LOADER = [
   "Function('require','exports','__filename',code)(require,helper,'hostwright');",
   'helper.serve(file,input,output)};',
   "input.on('data',take);output.write(token)",
-  '})(...process.argv.slice(1))',
+  '})(...process.argv.slice(-4))',
 ].join('');
 
 export interface Loader {
@@ -32,9 +33,10 @@ export function loaderFor(code: string, file: string): Loader {
   const token = randomBytes(16).toString('hex');
   const payload = Buffer.from(JSON.stringify({ secret: randomBytes(32).toString('hex'), file, code }));
   const hash = createHash('sha256').update(payload).digest('hex');
-  const words = (address?: string): string[] => {
-    const where = address === undefined ? 'stdio' : Buffer.from(address).toString('hex');
-    return [process.execPath, '-e', LOADER, where, token, String(payload.length), hash];
-  };
-  return { token, payload, words };
+  return { token, payload, words: (address) => loaderWords(address, [token, String(payload.length), hash]) };
+}
+
+/** `expected` is the token, and the payload's size and hash. */
+export function loaderWords(address: string | undefined, expected: string[]): string[] {
+  return [...evalWords(LOADER), address === undefined ? 'stdio' : Buffer.from(address).toString('hex'), ...expected];
 }

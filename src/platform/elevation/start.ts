@@ -3,6 +3,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { attempt, HostsError, messageOf } from '../../errors.ts';
 import { awaitCallback, type Callback } from './callback.ts';
+import type { DetachRequest } from './detach.ts';
 import { READY, readUntil } from './frames.ts';
 import { Helper } from './helper.ts';
 import { type Loader, loaderFor } from './loader.ts';
@@ -62,7 +63,8 @@ async function launch(way: Way, command: string[], loader?: Loader, callback?: C
     return new Helper(child, requests, answers);
   };
   try {
-    return await Promise.race([greet(), watch.failure]);
+    const helper = await Promise.race([greet(), watch.failure]);
+    return way.asks === 'terminal' ? await detach(helper, child, loader).catch(() => helper) : helper;
   } catch (error) {
     const { pid, exitCode, signalCode } = child;
     if (pid && exitCode === null && signalCode === null) attempt(() => process.kill(detached ? -pid : pid));
@@ -72,6 +74,23 @@ async function launch(way: Way, command: string[], loader?: Loader, callback?: C
   } finally {
     watch.stop();
   }
+}
+
+/** Has the helper hand over to a copy with no terminal, so that sudo ends. If no copy calls, the helper itself serves. */
+async function detach(helper: Helper, child: ChildProcess, loader?: Loader): Promise<Helper> {
+  // The script must not send words of its caller's choice as root, so it has no token. The socket is private anyway.
+  const callback = await awaitCallback('socket', loader?.token ?? READY);
+  const greet = async (): Promise<Socket> => {
+    const socket = await callback.caller;
+    if (loader) socket.write(loader.payload);
+    if (loader) await readUntil(socket, READY);
+    return socket;
+  };
+  const ended = helper.ask({ detach: callback.address } satisfies DetachRequest).then(() => undefined);
+  const socket = await Promise.race([greet(), ended]).finally(callback.close);
+  if (!socket) return helper;
+  await helper.close();
+  return new Helper(child, socket, socket);
 }
 
 function watchForFailure(way: Way, child: ChildProcess): { failure: Promise<never>; stop(): void } {
@@ -91,9 +110,12 @@ function watchForFailure(way: Way, child: ChildProcess): { failure: Promise<neve
       });
     }
     let complaint = '';
-    child.stderr?.setEncoding('utf8').on('data', (text: string) => {
-      complaint = (complaint + text).slice(-4096);
-    });
+    // In constrained language mode, PowerShell can print a plain line only to its standard output.
+    for (const stream of way.name === 'uac' ? [child.stdout, child.stderr] : [child.stderr]) {
+      stream?.on('data', (chunk: Buffer) => {
+        complaint = (complaint + chunk).slice(-4096);
+      });
+    }
     const ended = (status: number | null, signal: string | null): void => {
       // sudo and pkexec add a line about "this incident" after their reason.
       const said = complaint.split(/\r?\n/).findLast((line) => line.trim() && !line.startsWith('This incident'));

@@ -10,14 +10,15 @@ const REASONS: Record<number, string> = { 3: CANCELLED, 4: NO_DESKTOP };
 
 // The text is fixed, and has no double quote for a command line to mangle. Paths come in variables, as data.
 // Start-Process keeps only the wording of the system's error, so that is compared with this system's own.
+// Constrained language mode forbids making that exception, and calling the console. The wording is then passed on.
 const SCRIPT = [
   'if (-not [Environment]::UserInteractive) { exit 4 };',
   'try { Start-Process -FilePath $env:HOSTWRIGHT_PROGRAM -ArgumentList $env:HOSTWRIGHT_ARGUMENTS',
   `-Verb RunAs -WindowStyle Hidden -ErrorAction Stop; '${STARTED}' }`,
-  'catch { $said = $_.Exception.Message;',
+  'catch { $said = $_.Exception.Message; try {',
   'if ($said.Contains((New-Object ComponentModel.Win32Exception 1223).Message)) { exit 3 };',
-  'if ($said.Contains((New-Object ComponentModel.Win32Exception 1459).Message)) { exit 4 };',
-  '[Console]::Error.WriteLine($said); exit 1 }',
+  'if ($said.Contains((New-Object ComponentModel.Win32Exception 1459).Message)) { exit 4 }',
+  '} catch {}; $said; exit 1 }',
 ].join(' ');
 
 const UAC = {

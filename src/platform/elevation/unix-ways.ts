@@ -1,5 +1,6 @@
-import fs from 'node:fs';
-import { attempt, HostsError } from '../../errors.ts';
+import { spawnSync } from 'node:child_process';
+import { HostsError } from '../../errors.ts';
+import { canAskOnTerminal } from '../keyboard.ts';
 import { findProgram, findSystemProgram } from '../programs.ts';
 import { CANCELLED, NO_DESKTOP, STARTED, type Way } from './way.ts';
 
@@ -23,13 +24,13 @@ function choose(file: string, desktop: boolean, systemDialog: () => Way | undefi
   const program = sudo ?? findProgram('doas');
   const name = sudo ? 'sudo' : 'doas';
   const unattended = program ? withoutPassword(program, name) : undefined;
-  if (program && hasTerminal()) {
+  if (program && canAskOnTerminal()) {
     const effect = `runs ${name}, which may ask for a password on this terminal`;
     return [{ ...prefixed(program, '--'), name, title: name, effect, asks: 'terminal', unattended }];
   }
   // Nobody would answer a dialog in CI, which often has a virtual display.
   const attended = desktop && /^(|0|false)$/i.test(process.env.CI ?? '');
-  if (attended && sudo && process.env.SUDO_ASKPASS) {
+  if (attended && sudo && process.env.SUDO_ASKPASS && hasAskpass(sudo)) {
     const effect = 'runs sudo, which may ask for a password through SUDO_ASKPASS';
     return [{ ...prefixed(sudo, '-A', '--'), name: 'askpass', title: 'sudo', effect, asks: 'dialog', unattended }];
   }
@@ -105,7 +106,8 @@ function osascript(program: string | undefined, file: string): Way | undefined {
   };
 }
 
-/** sudo and doas ask on the terminal itself, whatever the standard streams are. */
-function hasTerminal(): boolean {
-  return attempt(() => fs.closeSync(fs.openSync('/dev/tty', 'r')) ?? true) === true;
+/** sudo-rs has `-A` from 0.2.11 on. Some of its versions print theirs as an error. */
+function hasAskpass(sudo: string): boolean {
+  const { stdout, stderr } = spawnSync(sudo, ['--version'], { encoding: 'utf8', timeout: 5000 });
+  return !/^sudo-rs 0\.(1\.\d+|2\.(\d|10))\b/m.test(`${stdout}\n${stderr}`);
 }
