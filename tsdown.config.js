@@ -8,10 +8,10 @@ const minify = { compress: true, mangle: { keepNames: true } };
 /** The elevated helper as one text, which the library can hand over from inside anybody's bundle. */
 async function helperSource() {
   const { output } = await Rolldown.build({
-    input: 'src/hosts/elevated-helper.ts',
+    input: 'src/hosts/helper-bundle.ts',
     platform: 'node',
     // It has its rights already, so it never asks for more.
-    external: [/\/elevate\.ts$/, /\/elevation\/ways\.ts$/],
+    external: [/\/elevate\.ts$/, /\/elevation\/ways\.ts$/, /\/setup\/client\.ts$/],
     transform: { target: 'node20.19' },
     output: { format: 'cjs', codeSplitting: false, minify: true },
     write: false,

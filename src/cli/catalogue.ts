@@ -25,6 +25,7 @@ import { defineRm } from './commands/rm.ts';
 import { defineRun } from './commands/run/run.ts';
 import { defineServe } from './commands/serve.ts';
 import { defineServer } from './commands/server/server.ts';
+import { defineSetup } from './commands/setup.ts';
 import { defineSnapshot } from './commands/snapshot.ts';
 import { defineSwitches } from './commands/switch.ts';
 import { defineUi } from './commands/ui.ts';
@@ -46,7 +47,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Read and check:': [defineLs, defineHas, defineBlocks, defineResolve, defineDoctor, defineCheck, defineFmt],
   'Develop:': [defineDocker, defineKube, defineRun, definePrune, defineFlushDns],
   'Server:': [defineServe, defineServer, defineHost, defineSnapshot, defineFollow, defineOperator],
-  'Other:': [defineCompletion, defineHelp],
+  'Other:': [defineSetup, defineCompletion, defineHelp],
 };
 
 export function defineAll(program: Command): void {

@@ -1,38 +1,19 @@
-// What we ask of the elevated helper.
+// Sends a batch or a flush to an elevated helper.
 import fs from 'node:fs';
 import type { Backup } from '../disk/backups/backups.ts';
-import type { Operation, SkipReason } from '../document/operation.ts';
-import { HostsError } from '../errors.ts';
+import type { Operation } from '../document/operation.ts';
+import { HostsError, hasCode, messageOf } from '../errors.ts';
 import { platform } from '../platform/current.ts';
-import type { DetachRequest } from '../platform/elevation/detach.ts';
 import type { Helper } from '../platform/elevation/helper.ts';
 import { startHelper } from '../platform/elevation/start.ts';
 import { waysOf } from '../platform/elevation/ways.ts';
-import { withElevatedSession } from './elevated-session.ts';
+import type { Failure, Request, Updated } from './elevated-request.ts';
+import { hasHelper, withElevatedSession } from './elevated-session.ts';
 import { helperProgram } from './helper-program.ts';
 import type { UpdateResult } from './result.ts';
-import type { HostsOptions, Settings } from './settings.ts';
-
-export interface UpdateRequest {
-  options: HostsOptions;
-  operations: readonly Operation[];
-  replaced?: Settings['replaced'];
-  expected?: string | undefined;
-}
-
-/** A flush names a cache. The helper knows its commands. */
-export type Request = UpdateRequest | { flush: string } | DetachRequest;
-
-/** A skipped operation is sent as its index in the batch, so that the caller gets its own object back. One that came from a list has no index, and is sent whole. */
-export interface Updated {
-  result: Omit<UpdateResult, 'skipped'>;
-  skipped: [position: number | Operation, reason: SkipReason][];
-}
-
-export interface Failure {
-  code: string;
-  message: string;
-}
+import type { Settings } from './settings.ts';
+import { hasSetup, updateThroughSetup } from './setup/client.ts';
+import { NOT_ALLOWED } from './setup/policy.ts';
 
 /** `source` is the backup that a dry run of the batch put in the file's place. */
 export async function updateAsRoot(
@@ -48,13 +29,27 @@ export async function updateAsRoot(
         `Make ${settings.file} writable again, or copy all but the first line of ${source.path} into it.`,
     );
   }
-  const request = { options: settings.given, operations, replaced: settings.replaced, expected: settings.expected };
-  const answer = (await ask(settings.file, request)) as Updated;
+  const answer = await send(settings, operations);
   const skipped = answer.skipped.map(([at, reason]) => ({
     operation: typeof at === 'number' ? (operations[at] as Operation) : at,
     reason,
   }));
   return { ...answer.result, skipped };
+}
+
+/** To the helper that `setup` installed, if it takes the batch, and else to one that is started after a prompt. */
+async function send(settings: Settings, operations: readonly Operation[]): Promise<Updated> {
+  const { file, given: options, replaced, expected } = settings;
+  const prompt = (): Promise<Updated> => ask(file, { options, operations, replaced, expected }) as Promise<Updated>;
+  if (hasHelper(file) || !hasSetup(file)) return prompt();
+  return updateThroughSetup(settings, operations).catch((refusal: unknown) => {
+    if (!hasCode(refusal, NOT_ALLOWED)) throw refusal;
+    return prompt().catch((error: HostsError) => {
+      if (!hasCode(error, 'ERR_SUDO')) throw error;
+      const why = `"hostwright setup" does not cover this change: ${messageOf(refusal).replace(/\.$/, '')}.`;
+      throw new HostsError(error.code, `${error.message} ${why}`, { cause: error.cause });
+    });
+  });
 }
 
 export async function flushAsRoot(file: string, cache: string): Promise<void> {

@@ -27,6 +27,7 @@ export async function flushWithRights(cache: DnsCache, file: string, { sudo, isR
   if (flushes({ advice: elevator && !sudo ? ' It may need --sudo.' : '' })) return;
   if (!sudo || !elevator) throw failure;
   if (!hasHelper(file)) {
+    if (await (await import('./setup/client.ts')).flushThroughSetup(file, cache.name)) return;
     const all = attempt(() => waysOf(elevator, file), 'ERR_SUDO') ?? [];
     const ways = isRetry ? all.flatMap((way) => (way.asks === 'never' ? way : (way.unattended ?? []))) : all;
     // A rule in sudoers may name the command itself. A dialog needs the helper's time limit.

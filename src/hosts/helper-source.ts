@@ -1,4 +1,4 @@
 declare const HELPER_SOURCE: string;
 
-/** elevated-helper.ts and all that it imports, as one CommonJS module. The build fills it in. */
+/** helper-bundle.ts and all that it imports, as one CommonJS module. The build fills it in. */
 export const source: string = HELPER_SOURCE;

@@ -3,10 +3,12 @@ import { explain } from '../disk/explain.ts';
 import { assertWritable } from '../disk/rights.ts';
 import { inspect } from '../disk/target.ts';
 import { updateFile } from '../disk/update.ts';
+import type { NewEntry } from '../document/operation.ts';
 import { HostsError, hasCode, messageOf } from '../errors.ts';
 import { platform } from '../platform/current.ts';
 import type { Elevator, Way } from '../platform/elevation/way.ts';
 import type { ElevatedSession } from './elevated-session.ts';
+import type { SetupState } from './setup/client.ts';
 
 /** How a write would get its rights. */
 export interface Rights {
@@ -14,6 +16,8 @@ export interface Rights {
   way: 'direct' | 'none' | Way['name'];
   /** One or two sentences for a person. */
   message: string;
+  /** Only where `hostwright setup` has been run for this user and file. */
+  setup?: SetupState;
 }
 
 /** The elevator that could get past this failure to write the file. */
@@ -26,6 +30,13 @@ export function elevatorFor(file: string, denial: unknown): Elevator | undefined
 
 /** Changes nothing, asks for no password, and never rejects. */
 export async function describeRights(file: string): Promise<Rights> {
+  const rights = await describeWay(file);
+  const { describeSetup, setupState } = await import('./setup/client.ts');
+  const setup = await setupState(file);
+  return setup ? { ...rights, message: `${rights.message} ${describeSetup(setup)}`, setup } : rights;
+}
+
+async function describeWay(file: string): Promise<Rights> {
   const denial = await denialOf(file);
   if (denial === undefined) return { way: 'direct', message: `You can write ${file} as you are.` };
   const elevator = elevatorFor(file, denial);
@@ -40,9 +51,15 @@ export async function describeRights(file: string): Promise<Rights> {
   }
 }
 
-/** Prompts now for rights that a later write will need, since nobody may be there to answer then. */
-export async function elevateEarly(file: string, session: ElevatedSession, overrideReadOnly = false): Promise<void> {
+/** Prompts now for rights that a later write will need, since nobody may be there to answer then. It may be about known `entries`. */
+export async function elevateEarly(
+  file: string,
+  session: ElevatedSession,
+  overrideReadOnly = false,
+  entries?: readonly NewEntry[],
+): Promise<void> {
   if (!elevatorFor(file, await (overrideReadOnly ? denialOfOverride(file) : denialOf(file)))) return;
+  if (entries && !overrideReadOnly && (await (await import('./setup/client.ts')).setupAllows(file, entries))) return;
   await session.helper(async () => (await import('./elevate.ts')).helperFor(file));
 }
 

@@ -51,9 +51,11 @@ async function write(settings: Settings, operations: readonly Operation[]): Prom
   const [first] = operations;
   const overwrites = first?.type === 'restore' || (first?.type === 'undo' && first.force);
   const options = { ...settings, overwrites, create: settings.create || usesBackup(operations) };
-  const { plan, method, repaired } = await updateFile(settings.file, options, (before, target) =>
-    planBatch(settings, operations, target.path, before),
-  );
+  const { plan, method, repaired } = await updateFile(settings.file, options, async (before, target) => {
+    const planned = await planBatch(settings, operations, target.path, before);
+    settings.judge?.(before.bytes, planned.bytes);
+    return planned;
+  });
   if (repaired) plan.outcome.warnings.unshift({ ...REPAIRED });
   return { changed: method !== 'none', method, ...plan.outcome };
 }

@@ -68,8 +68,10 @@ export class Target<B extends Block> {
     return openElevatedSession(this.#reader.hostsFile);
   }
 
-  async elevateEarly(session: ElevatedSession): Promise<void> {
-    if (this.#options.sudo) await elevateEarly(this.#reader.hostsFile, session, this.#options.overrideReadOnly);
+  async elevateEarly(session: ElevatedSession, blocks: readonly Block[]): Promise<void> {
+    const { sudo, overrideReadOnly } = this.#options;
+    const entries = blocks.flatMap((block) => block.entries);
+    if (sudo) await elevateEarly(this.#reader.hostsFile, session, overrideReadOnly, entries);
   }
 
   write(desired: Desired<B>): Promise<SyncResult<B>> {

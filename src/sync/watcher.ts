@@ -21,7 +21,9 @@ export async function startWatcher<B extends Block>(
   const begin = async (): Promise<SyncResult<B>> => {
     const first = await target.write((await connection.next()).value);
     // Blocks that were already right must still go at the end, which is no time for a prompt.
-    if (!first.changed && first.blocks.some(({ entries }) => entries.length > 0)) await target.elevateEarly(session);
+    if (!first.changed && first.blocks.some(({ entries }) => entries.length > 0)) {
+      await target.elevateEarly(session, first.blocks);
+    }
     return first;
   };
   const initial = await begin().catch(async (error: unknown) => {

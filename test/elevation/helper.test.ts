@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { until } from '../support/processes.ts';
 import { LOCALHOST, textOf } from '../support/scratch.ts';
 import { command, FILE, script, sudoMachine, WITH_PASSWORD } from '../support/sudo-machine.ts';
-import { ADD, helpersOf, prompts, typePassword } from './support.ts';
+import { ADD, helpersOf, ONE_CONTAINER, prompts, typePassword } from './support.ts';
 
 const LEASE = `
   import { temporaryHosts } from '/run/app/dist/index.js';
@@ -66,16 +66,7 @@ describe.concurrent('one password is enough', () => {
   ])('for a watcher, which asks at its start: %s', async ([, there, flags], context) => {
     const machine = sudoMachine(context);
     if (flags.length > 0) chmodSync(machine.file, 0o444);
-    const container = {
-      Id: 'a'.repeat(64),
-      Name: '/web',
-      State: { Running: true },
-      Config: { Labels: { 'com.docker.compose.project': 'shop', 'com.docker.compose.service': 'web' } },
-      NetworkSettings: { Networks: { bridge: { IPAddress: '172.17.0.2' } } },
-    };
-    const docker = `#!/bin/sh
-      case "$*" in info*) echo {};; context*) ;; *events*) exec sleep 600;; *inspect*) echo '${JSON.stringify([container])}';; ps*) echo ${container.Id};; esac`;
-    machine.put('/run/bin/docker', docker, 0o755);
+    machine.put('/run/bin/docker', ONE_CONTAINER, 0o755);
     const sync = (...more) => ['env', 'PATH=/run/bin:/usr/bin', ...command('docker', '--sudo', ...flags, ...more)];
     if (there) expect((await machine.asRoot(sync())).stderr).toBe('');
     const watcher = machine.start(sync('--watch'));

@@ -7,6 +7,17 @@ export const ADD = ['add', '10.0.0.1', 'a.test'];
 export const ADDED = `${LOCALHOST}10.0.0.1 a.test\n`;
 export const ODD = `a b'c"d $HOME $(id) \`id\` %PATH% ’é中;&`;
 
+const container = {
+  Id: 'a'.repeat(64),
+  Name: '/web',
+  State: { Running: true },
+  Config: { Labels: { 'com.docker.compose.project': 'shop', 'com.docker.compose.service': 'web' } },
+  NetworkSettings: { Networks: { bridge: { IPAddress: '172.17.0.2' } } },
+};
+/** A stand-in for `docker`. */
+export const ONE_CONTAINER = `#!/bin/sh
+  case "$*" in info*) echo {};; context*) ;; *events*) exec sleep 600;; *inspect*) echo '${JSON.stringify([container])}';; ps*) echo ${container.Id};; esac`;
+
 export const prompts = ({ output }) => output.stdout.split(PROMPT).length - 1;
 
 export async function typePassword(session) {

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { chownSync, cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
-import { needs } from './needs.ts';
+import { needs, skipFor } from './needs.ts';
 import { PROJECT, scriptArguments, start } from './processes.ts';
 import { LOCALHOST, scratchDirectory, textOf } from './scratch.ts';
 
@@ -29,6 +29,8 @@ const ENTER = `
   for name in passwd shadow group sudoers hosts nsswitch.conf pam.d/sudo; do mount -n --bind "$box/etc/$name" "/etc/$name"; done
   mount -n --bind "$node" "$box/node"
   mount -n --bind "$app" "$box/app"
+  if [ -e "$box/opt" ]; then mount -n --bind "$box/etc" /etc; mount -n --bind "$box/opt" /opt; fi
+  if [ -e "$box/sudo-rs" ]; then mount -n --bind "$box/sudo-rs/sudo" /usr/bin/sudo; mount -n --bind "$box/sudo-rs/visudo" /usr/sbin/visudo; fi
   mount -n --rbind "$box" /run
   mount -n --bind /run/var-lib /var/lib
   mount -n --bind /run/tmp /var/tmp
@@ -75,6 +77,20 @@ Defaults !lecture, !syslog, !mail_no_user, logfile=/run/sudo.log, loglinelen=0\n
   chownSync(join(box, 'home'), UID, UID);
 }
 
+/** A program that test/rigs/elevation.sh installs. */
+export function rig(context, name) {
+  const path = join(process.env.HOSTWRIGHT_TEST_RIGS ?? '/nonexistent', 'elevation', name);
+  if (!existsSync(path)) skipFor(context, `${name} from test/rigs/elevation.sh in HOSTWRIGHT_TEST_RIGS`);
+  return path;
+}
+
+/** It knows few of sudo's settings, and keeps no log file. */
+function useSudoRs(context, box, rule) {
+  cpSync(rig(context, 'sudo-rs/bin'), join(box, 'sudo-rs'), { recursive: true });
+  execFileSync('chmod', ['4755', join(box, 'sudo-rs/sudo')]);
+  writeFileSync(join(box, 'etc/sudoers'), `Defaults use_pty, timestamp_timeout=0\n${rule}\n`);
+}
+
 export function command(...args) {
   return [NODE, '/run/app/dist/cli/main.cjs', ...args];
 }
@@ -83,14 +99,25 @@ export function script(code) {
   return [NODE, ...scriptArguments(code, '/run/app/dist/index.js')];
 }
 
-/** A machine on which root owns `FILE`, and the user `tester` has one sudoers rule. */
-export function sudoMachine(context, { rule = WITHOUT_PASSWORD, pam = '' } = {}) {
+/**
+ * A machine on which root owns `FILE`, and the user `tester` has one sudoers rule. With `ownSystem`, all of /etc and
+ * /opt are its own too, as /run/etc and /run/opt, and the hosts file is /etc/hosts.
+ */
+export function sudoMachine(context, { rule = WITHOUT_PASSWORD, pam = '', sudoRs = false, ownSystem = false } = {}) {
   needs(context, 'linux', 'mounts', 'sudo', 'setpriv', 'script');
   const box = scratchDirectory();
   furnish(box, rule, pam);
+  if (sudoRs) useSudoRs(context, box, rule);
+  if (ownSystem) for (const name of ['opt', 'etc/sudoers.d']) mkdirSync(join(box, name), { mode: 0o755 });
 
   const enter = (words, options) => {
-    const environment = ['env', '-i', 'PATH=/usr/bin:/bin', 'HOME=/run/home', `HOSTWRIGHT_FILE=${FILE}`];
+    const environment = [
+      'env',
+      '-i',
+      'PATH=/usr/bin:/bin',
+      'HOME=/run/home',
+      `HOSTWRIGHT_FILE=${ownSystem ? '' : FILE}`,
+    ];
     const setup = ['sh', '-ec', ENTER, 'sh', box, process.execPath, install()];
     // A session of its own has no terminal, even when the tests run in one.
     const started = start('unshare', ['-m', ...setup, ...environment, ...words], { detached: true, ...options });
@@ -102,7 +129,7 @@ export function sudoMachine(context, { rule = WITHOUT_PASSWORD, pam = '' } = {})
   return {
     /** Where a path under /run or /var/lib is for the test itself. */
     outside,
-    file: outside(FILE),
+    file: outside(ownSystem ? '/run/etc/hosts' : FILE),
     /** Makes a file of root's, and its directories. What is under /run/more-etc shows in /etc, and /run/mnt in /mnt. */
     put(path, text, mode = 0o644) {
       mkdirSync(dirname(outside(path)), { recursive: true, mode: 0o755 });

@@ -63,8 +63,9 @@ export class Helper {
   #keepProcess(keep: boolean): void {
     const child = this.#child;
     for (const handle of [child, this.#requests, this.#answers, child.stdout as Socket, child.stderr as Socket]) {
-      if (keep) handle.ref();
-      else handle.unref();
+      // Bun's pipes have neither method. They follow the child.
+      if (keep) handle.ref?.();
+      else handle.unref?.();
     }
   }
 }

@@ -1,0 +1,100 @@
+// Carries out a plan as root, or takes it all away. sudo sees a rule only once it is whole and visudo has passed it,
+// and the rule names a path that only root can make. So even a kill half-way leaves sudo working and safe.
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { syncDirectory, writeNewFile } from '../../disk/calls.ts';
+import { lockFile } from '../../disk/libraries.ts';
+import { attempt, cannot, HostsError, messageOf } from '../../errors.ts';
+import { askSetup } from './client.ts';
+import { assertSelfContained } from './node-copy.ts';
+import { DIRECTORY, RULE } from './paths.ts';
+import { NODE_COPY, type SetupFile, type SetupPlan, sudoProgram } from './plan.ts';
+
+// sudo skips a file whose name has a dot.
+const staged = (place: string): string => `${place}.new`;
+const previous = (place: string): string => `${place}.old`;
+
+const LEFTOVERS = [RULE, DIRECTORY].flatMap((place) => [staged(place), previous(place)]);
+/** All that `setup` can leave behind. The rule comes before what it names. */
+export const INSTALLED = [RULE, DIRECTORY, ...LEFTOVERS];
+
+/** The plan is made under the lock, since it keeps what is installed. After a failure, all is as it was. */
+export function install(makePlan: () => Promise<SetupPlan>): Promise<SetupPlan> {
+  return alone('install the helper', async () => {
+    const plan = await makePlan();
+    removeAll(LEFTOVERS);
+    try {
+      stage(plan);
+      await activate(plan);
+    } finally {
+      removeAll(LEFTOVERS);
+    }
+    return plan;
+  });
+}
+
+/** Gives the paths that were there. */
+export function uninstall(): Promise<string[]> {
+  return alone('remove the helper', async () => removeAll(INSTALLED));
+}
+
+async function alone<T>(task: string, work: () => Promise<T>): Promise<T> {
+  process.umask(0o022);
+  try {
+    fs.mkdirSync(path.dirname(DIRECTORY), { recursive: true });
+    const unlock = await lockFile(DIRECTORY, { realpath: false, stale: 60_000 });
+    return await work().finally(unlock);
+  } catch (error) {
+    throw error instanceof HostsError ? error : cannot(task, error, { ELOCKED: 'another setup is under way' });
+  }
+}
+
+function stage({ files, rule }: SetupPlan): void {
+  const inStage = (file: string): string => path.join(staged(DIRECTORY), path.basename(file));
+  fs.mkdirSync(staged(DIRECTORY), 0o755);
+  for (const file of files) write(inStage(file.path), file);
+  syncDirectory(staged(DIRECTORY));
+  // A Node that finds its libraries relative to itself looks elsewhere once it is copied.
+  assertSelfContained(inStage(NODE_COPY));
+
+  attempt(() => fs.mkdirSync(path.dirname(RULE), 0o755), 'EEXIST');
+  write(staged(RULE), rule);
+  const { status, stdout, stderr } = spawnSync(sudoProgram('visudo'), ['-c', '-f', staged(RULE)], { encoding: 'utf8' });
+  if (status === 0) return;
+  throw new HostsError('ERR_SETUP', `visudo rejects the rule, so nothing was installed.\n${stderr || stdout}`.trim());
+}
+
+/** Not `copyFile`, which may keep the owner and the ACL. */
+function write(to: string, { mode, content }: SetupFile): void {
+  writeNewFile(to, mode, typeof content === 'string' ? Buffer.from(content) : content());
+}
+
+async function activate({ user: { name, uid, gid } }: SetupPlan): Promise<void> {
+  const done: [from: string, to: string][] = [];
+  const move = (from: string, to: string): void => {
+    fs.renameSync(from, to);
+    done.unshift([from, to]);
+    syncDirectory(path.dirname(to));
+  };
+  try {
+    for (const place of [DIRECTORY, RULE]) {
+      if (fs.existsSync(place)) move(place, previous(place));
+      move(staged(place), place);
+    }
+    await askSetup({ status: true }, { uid, gid }).catch((error: unknown) => {
+      const what = `The helper does not work for ${name} (${messageOf(error)}), so nothing was installed.`;
+      const fix = `sudoers must include ${path.dirname(RULE)} after its other rules, and must not set requiretty.`;
+      throw new HostsError('ERR_SETUP', `${what} ${fix}`);
+    });
+  } catch (error) {
+    for (const [from, to] of done) fs.renameSync(to, from);
+    throw error;
+  }
+}
+
+function removeAll(places: string[]): string[] {
+  const present = places.filter((place) => fs.lstatSync(place, { throwIfNoEntry: false }));
+  for (const place of present) fs.rmSync(place, { recursive: true });
+  return present;
+}
