@@ -10,6 +10,7 @@ import { attempt, HostsError, hasCode, invalid, quote } from '../errors.ts';
 import { decode, headOf } from '../formats/decode.ts';
 import { likelyTitles } from '../formats/header.ts';
 import { type ReadList, readList } from '../formats/list/read.ts';
+import { describeRealAddresses } from '../formats/list/real-addresses.ts';
 import { formatByName } from '../formats/names.ts';
 import { EVERY_NAME, optionsFor, type Plan, targetOf } from './actions.ts';
 import type { LiveFile } from './live-file.ts';
@@ -35,8 +36,11 @@ export async function importPlan(live: LiveFile, query: URLSearchParams, body: B
   const { isNew, keepOff, notes: aboutBlock } = await targetOf(live, block);
   const isWhole = isNew || mode === 'replace';
 
-  const { text, system, notes } = usableList(url === undefined ? body : await download(url, { maxMiB }), request);
-  const operations: Operation[] = [{ type: 'list', mode, text, system, force, ...(keepOff && { keepOff }) }];
+  const { text, system, blocklist, notes } = usableList(
+    url === undefined ? body : await download(url, { maxMiB }),
+    request,
+  );
+  const operations: Operation[] = [{ type: 'list', mode, text, system, force, blocklist, ...(keepOff && { keepOff }) }];
   const pasted = from === 'text' ? pastedLines(body) : undefined;
   if (block && isWhole && pasted?.hasComments && pasted.isHostsText && system.length === 0) {
     operations.push(blockText(block, pasted.text));
@@ -73,7 +77,16 @@ function sourceOf(file: string, block = ''): Request {
 /** Throws `ERR_BAD_INPUT`, with `titles` if a choice of columns may help. */
 function usableList(bytes: Buffer, { url, name, ip, columns, skipInvalid }: Request): ReadList {
   try {
-    const list = readList(bytes, { format: columns ? 'csv' : formatByName(url ?? name ?? ''), columns, ip });
+    const list = readList(bytes, {
+      format: columns ? 'csv' : formatByName(url ?? name ?? ''),
+      columns,
+      ip,
+      onlyBlocks: url !== undefined,
+      keepsGoodNames: skipInvalid,
+    });
+    list.notes.unshift(
+      ...describeRealAddresses(list.realAddresses, 'To let them in, save the list and import the file.'),
+    );
     const { bad, badCount, looksFailed } = list;
     const rows = bad.slice(0, BAD_ROWS_SHOWN).map(({ line, message }) => `Line ${line}: ${message}`);
     if (badCount > rows.length) rows.push(`… and ${badCount - rows.length} more.`);

@@ -4,6 +4,8 @@ import type { Problem, ShownProblem } from './protocol.ts';
 
 const REWORDINGS: [RegExp, string][] = [
   [/Run "hostwright fmt"/g, 'Tidy the file'],
+  [/, as "hostwright fmt" does[^.]*/g, ''],
+  [/"hostwright check" finds/g, 'Problems lists'],
   [/Run "hostwright check" to find them/g, 'They are under Problems'],
   [/For a list of bare names, use apply with --ip /g, 'For a list of bare names, give them an address such as '],
   [/Took the address from --ip/g, 'Took the address for bare names'],
