@@ -68,12 +68,18 @@ describe('backups', () => {
     expect(await kept(hosts)).toEqual([LOCALHOST]);
   });
 
-  test.for([
-    [true, 100],
-    [{ count: 3 }, 3],
-  ])('with %j are bounded at %i', async ([backup, count]) => {
-    const { hosts, versions } = await edited(count + 2, { backup });
-    expect(await kept(hosts)).toEqual(versions.slice(2, count + 2).reverse());
+  test('are bounded by their count', async () => {
+    const { hosts, versions } = await edited(5, { backup: { count: 3 } });
+    expect(await kept(hosts)).toEqual(versions.slice(2, 5).reverse());
+  });
+
+  test('are bounded at 100 by default', async () => {
+    const { hosts } = await edited(1);
+    const [{ path }] = await hosts.backups();
+    const older = Array.from({ length: 100 }, (_, n) => idOf(new Date(1e12 - n)));
+    for (const id of older) fs.copyFileSync(path, join(dirname(path), `${id}.hosts`));
+    await hosts.add('10.0.0.2', 'n2.test').flush();
+    expect((await hosts.backups()).slice(2).map(({ id }) => id)).toEqual(older.slice(0, 98));
   });
 
   test.for([

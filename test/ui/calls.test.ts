@@ -85,7 +85,7 @@ test('a file that is checked in turns has the problems that check finds', async 
   const lines = (await Promise.all([0, 500, 1000].map(range))).flatMap(({ items }) => items);
   // It is not the system's file, so it needs no localhost.
   const expected = HostsDocument.parse(text).problems.filter(({ code }) => code !== 'missing-localhost');
-  expect(lines.flatMap(({ problems }) => problems)).toEqual(expected);
+  expect(lines.flatMap(({ problems }) => problems)).toEqual(expected.map(shownProblem));
   expect(await call('entries', { offset: 8999, limit: 9, whole: true })).toMatchObject({
     total: 9000,
     items: [{ verdict: 'shadowed', seen: { number: 9000 } }],
