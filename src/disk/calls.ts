@@ -1,8 +1,8 @@
 // Ways to make a file-system call that may fail for a harmless reason.
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt, hasCode } from '../errors.ts';
+import { now, sleep } from '../platform/clock.ts';
 import { platform } from '../platform/current.ts';
 
 const RETRY_FOR = 2000;
@@ -37,12 +37,12 @@ export async function retryWhileBusy<T>(
   call: () => T | Promise<T>,
   isLasting?: (error: unknown) => boolean,
 ): Promise<T> {
-  const deadline = Date.now() + RETRY_FOR;
+  const deadline = now() + RETRY_FOR;
   for (let pause = 10; ; pause = Math.min(2 * pause, 200)) {
     try {
       return await call();
     } catch (error) {
-      if (!hasCode(error, ...platform().passingErrors) || isLasting?.(error) || Date.now() > deadline) throw error;
+      if (!hasCode(error, ...platform().passingErrors) || isLasting?.(error) || now() > deadline) throw error;
     }
     await sleep(pause);
   }

@@ -1,12 +1,13 @@
 // A temporary block has its owner in its title: `hostwright run <owner> <time>.<random>`.
 
+import { now } from '../platform/clock.ts';
 import { currentOwner, formatOwner, parseOwner } from '../platform/owner.ts';
 import { hasOwnerExited } from '../platform/owner-exit.ts';
 
 const TITLE = /^hostwright run (\S+) (\d{1,15})\.\w+$/;
 
 export function newLeaseTitle(): string {
-  return `hostwright run ${formatOwner(currentOwner())} ${Date.now()}.${Math.random().toString(36).slice(2, 8)}`;
+  return `hostwright run ${formatOwner(currentOwner())} ${now()}.${Math.random().toString(36).slice(2, 8)}`;
 }
 
 export function isLeaseTitle(title: string): boolean {

@@ -1,6 +1,7 @@
 import pDebounce from 'p-debounce';
 import type { Operation } from '../document/operation.ts';
 import type { HostsError } from '../errors.ts';
+import { onNextTurn } from '../platform/clock.ts';
 import { usesBackup } from './history.ts';
 import type { UpdateResult } from './result.ts';
 import { MAX_DELAY, type Settings } from './settings.ts';
@@ -118,7 +119,7 @@ export class Queue {
   #scheduleTick(): void {
     if (this.#tickScheduled) return;
     this.#tickScheduled = true;
-    setImmediate(() => this.#endTick());
+    onNextTurn(() => this.#endTick());
   }
 
   #endTick(): void {

@@ -6,6 +6,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt } from '../../errors.ts';
+import { now } from '../../platform/clock.ts';
 import { currentOwner, formatOwner, livenessOf, type Owner, parseOwner } from '../../platform/owner.ts';
 import { openDirectory, withDescriptor } from '../calls.ts';
 import { isSticky } from '../secure.ts';
@@ -49,7 +50,7 @@ function copyOwnerAndMode(directory: string, parent: fs.Stats): void {
   withDescriptor(openDirectory(directory), (descriptor) => {
     // Somebody may have swapped in a directory of ours that holds other things.
     const fresh = fs.fstatSync(descriptor);
-    if (Date.now() - fresh.birthtimeMs > STALE_AFTER) return;
+    if (now() - fresh.birthtimeMs > STALE_AFTER) return;
     fs.fchownSync(descriptor, fresh.uid === 0 ? parent.uid : fresh.uid, parent.gid);
     fs.fchmodSync(descriptor, 0o700 | (parent.mode & 0o2077));
   });
@@ -100,5 +101,5 @@ export function isAbandonedBy(owner: Owner, lock: string): boolean {
 export function isStale(lock: string): boolean {
   const stats = attempt(() => fs.lstatSync(lock));
   // A time in the future means that the clock was set back.
-  return stats !== undefined && Math.abs(Date.now() - stats.mtimeMs) > STALE_AFTER;
+  return stats !== undefined && Math.abs(now() - stats.mtimeMs) > STALE_AFTER;
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt, HostsError, hasCode } from '../../errors.ts';
+import { now, sleep } from '../../platform/clock.ts';
 import { platform } from '../../platform/current.ts';
 import { canCreateIn, isDenied, retryWhileBusy } from '../calls.ts';
 import { lockFile } from '../libraries.ts';
@@ -26,7 +26,7 @@ interface Held {
 
 /** Takes `<file>.lock`, and before it a lock in /tmp if the file has writers who cannot use that one. */
 export async function lockTarget(target: Target, timeout: number): Promise<Lock> {
-  const deadline = Date.now() + timeout;
+  const deadline = now() + timeout;
   const held: Held[] = [];
   const release = async (): Promise<void> => {
     for (const lock of held.toReversed()) await lock.release();
@@ -68,8 +68,8 @@ async function acquire(lock: string, deadline: number): Promise<Held> {
     const held = fs.existsSync(lock) ? undefined : await tryAcquire(lock);
     if (held) return held;
     if (evictDead(lock)) continue;
-    if (Date.now() >= deadline) throw timedOut(lock);
-    await sleep(Math.min(pause * (0.5 + Math.random()), deadline - Date.now()));
+    if (now() >= deadline) throw timedOut(lock);
+    await sleep(Math.min(pause * (0.5 + Math.random()), deadline - now()));
   }
 }
 
@@ -122,9 +122,11 @@ function fsWithClaim(lock: string, claim: string): object {
     rmdir: (_: string, done: Done) => void releaseWithRetry(lock, claim).then(done),
     rmdirSync: () => tryRemoveClaim(lock, claim),
     stat: (_: string, done: Done) => done(null, { mtime: mtime ?? new Date() }),
-    utimes: (_: string, accessed: Date, modified: Date, done: Done) => {
+    utimes: (_: string, _accessed: Date, modified: Date, done: Done) => {
       mtime = modified;
-      if (fs.existsSync(claim)) attempt(() => fs.lutimesSync(lock, accessed, modified));
+      // proper-lockfile's time may be a test's fake one, by which others would take the lock for stale.
+      const seconds = now() / 1000;
+      if (fs.existsSync(claim)) attempt(() => fs.lutimesSync(lock, seconds, seconds));
       done(null);
     },
   };
@@ -133,7 +135,7 @@ function fsWithClaim(lock: string, claim: string): object {
 /** Never rejects. Nobody else removes the lock of a running process, so after a failure it retries in the background. */
 async function releaseWithRetry(lock: string, claim: string, pause = 50): Promise<void> {
   await retryWhileBusy(() => removeClaim(lock, claim)).catch(() => {
-    if (pause < 60_000) setTimeout(releaseWithRetry, pause, lock, claim, 2 * pause).unref();
+    if (pause < 60_000) void sleep(pause, { keepsAlive: false }).then(() => releaseWithRetry(lock, claim, 2 * pause));
   });
 }
 
