@@ -33,7 +33,13 @@ function noticeIn(directory) {
   return license({ thirdParty: { output: `${directory}/THIRD-PARTY-LICENSES.txt` } });
 }
 
-const entry = { index: 'src/index.ts', client: 'src/client.ts', docker: 'src/docker.ts', kube: 'src/kube.ts' };
+const entry = {
+  index: 'src/index.ts',
+  client: 'src/client.ts',
+  docker: 'src/docker.ts',
+  kube: 'src/kube.ts',
+  vite: 'src/vite.ts',
+};
 
 const CLIENT_LIBRARIES = [/^@bufbuild\/protobuf$/, /^@connectrpc\//, 'smol-toml'];
 
@@ -109,6 +115,15 @@ export default defineConfig([
       exports: 'named',
       esModule: true,
     }),
+  },
+  // One small file, since every Node process of a rootless run loads it. `--import` takes CommonJS too.
+  {
+    ...shared,
+    entry: { register: 'src/register.ts' },
+    format: 'cjs',
+    dts: true,
+    checks: { legacyCjs: false, pluginTimings: false },
+    minify,
   },
   // The command is CommonJS and holds its libraries, because Node starts that much faster.
   {

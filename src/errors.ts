@@ -19,6 +19,7 @@ export type HostsErrorCode =
   | 'ERR_DOCKER'
   | 'ERR_KUBE'
   | 'ERR_BAD_CONFIG'
+  | 'ERR_NO_PROJECT'
   | 'ERR_CLOSED'
   | 'CANCELLED'
   | 'UNKNOWN'

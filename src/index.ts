@@ -41,3 +41,7 @@ export type { HostsRecord, LineError } from './lookup/records.ts';
 export type { Lookup } from './lookup/signature.ts';
 export { type Answer, HostsTable, type QueryType, readHosts } from './lookup/table.ts';
 export { type LiveHostsTable, type WatchEvents, type WatchOptions, watchHosts } from './lookup/watch.ts';
+export { chromiumArgs } from './project/chromium.ts';
+export { type ProjectOptions, projectNames } from './project/plan.ts';
+export { type NameStatus, type ProjectStatus, projectStatus } from './project/status.ts';
+export { type ProjectUpOptions, projectDown, projectUp } from './project/up.ts';

@@ -39,7 +39,7 @@ async function script(code: string, file = scratchFile()) {
 test('both builds export the same, and know the errors of the other', async () => {
   const { stdout } = await script(`
     const same = [];
-    for (const entry of ['hostwright', 'hostwright/client', 'hostwright/docker', 'hostwright/kube']) {
+    for (const entry of ['hostwright', 'hostwright/client', 'hostwright/docker', 'hostwright/kube', 'hostwright/vite']) {
       same.push(String(Object.keys(await import(entry))) === String(Object.keys(require(entry)).sort()));
     }
     class Special extends cjs.HostsError {}
@@ -49,7 +49,7 @@ test('both builds export the same, and know the errors of the other', async () =
         theirs instanceof esm.HostsError, new Special('EIO', '') instanceof Special, handlers() === before],
       no: [theirs instanceof Special, new Error() instanceof esm.HostsError, null instanceof esm.HostsError],
     }));`);
-  expect(JSON.parse(stdout)).toEqual({ yes: Array(11).fill(true), no: [false, false, false] });
+  expect(JSON.parse(stdout)).toEqual({ yes: Array(12).fill(true), no: [false, false, false] });
 });
 
 test('a table is compared with one of the other build', async () => {

@@ -1,14 +1,15 @@
 import { get } from 'node:http';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
-import { createServer } from 'vite';
-import { expect, test } from 'vitest';
-import { devHosts } from '../docs/examples/vite-plugin.js';
+import { createLogger, createServer } from 'vite';
+import { expect, test, vi } from 'vitest';
 import { readHosts } from '../src/index.ts';
+import { devHosts } from '../src/vite.ts';
+import { checkout } from './project/support.ts';
 import { hostwright, PROJECT, run } from './support/processes.ts';
 import { LOCALHOST, scratchDirectory, scratchFile, textOf } from './support/scratch.ts';
 
-test.each(['compose-up.js', 'vite-plugin.js', 'fixture.js'])('docs/recipes.md shows %s as it is', (name) => {
+test.each(['compose-up.js', 'fixture.js'])('docs/recipes.md shows %s as it is', (name) => {
   expect(textOf(join(PROJECT, 'docs/recipes.md'))).toContain(textOf(join(PROJECT, 'docs/examples', name)));
 });
 
@@ -24,7 +25,7 @@ test.each(LOOPBACKS)('the plugin serves a real Vite server on %s under its name,
     root: join(scratchFile('<p>Hello</p>', 'index.html'), '..'),
     logLevel: 'silent',
     server: { host, port: 0 },
-    plugins: [devHosts(['shop.test'], { hostsFile })],
+    plugins: [devHosts({ names: ['shop.test'], hostsFile })],
   });
   try {
     await server.listen();
@@ -48,7 +49,7 @@ test.each([false, true])('the plugin keeps one block over restarts, with middlew
     root: scratchDirectory(),
     logLevel: 'silent',
     server: { host: '127.0.0.1', port: 0, middlewareMode, ws: false },
-    plugins: [devHosts(['shop.test'], { hostsFile })],
+    plugins: [devHosts({ names: ['shop.test'], hostsFile })],
   });
   try {
     for (let round = 0; round < 2; round++) {
@@ -61,9 +62,40 @@ test.each([false, true])('the plugin keeps one block over restarts, with middlew
   expect(textOf(hostsFile)).toBe(LOCALHOST);
 });
 
+test.each([
+  ["adds the project's names", {}, true, []],
+  ['adds nothing under Vitest', { plugins: [{ name: 'vitest' }] }, false, []],
+  ['adds nothing under a run', { names: 'shop.test' }, false, []],
+  [
+    'warns if it cannot write',
+    { hostsFile: '/absent/hosts' },
+    false,
+    [expect.stringMatching(/not added.*no such file/)],
+  ],
+])('the plugin %s', async (_, { plugins = [], names, ...options }, adds, expected) => {
+  const { cwd, hostsFile } = checkout({ names: ['shop.test'] });
+  const warnings = [];
+  vi.stubEnv('HOSTWRIGHT_NAMES', names);
+  const server = await createServer({
+    configFile: false,
+    root: cwd,
+    customLogger: { ...createLogger('silent'), warn: (message) => warnings.push(message) },
+    server: { middlewareMode: true, ws: false },
+    plugins: [...plugins, devHosts({ hostsFile, ...options })],
+  }).finally(() => vi.unstubAllEnvs());
+  const during = textOf(hostsFile);
+  await server.close();
+  expect([during.includes('::1 shop.test'), server.config.server.allowedHosts, warnings]).toEqual([
+    adds,
+    ['shop.test'],
+    expected,
+  ]);
+  expect(textOf(hostsFile)).toBe(LOCALHOST);
+});
+
 const ASKS_VITE = `
 import { get } from 'node:http';
-import { createServer } from 'vite';
+import { createLogger, createServer } from 'vite';
 const server = await createServer({ configFile: false, root: process.argv[1], logLevel: 'silent', server: { host: '127.0.0.1', port: 0 } });
 await server.listen();
 for (const host of ['app.test', 'xn--bcher-kva.test', 'mine.test', 'far.test']) {

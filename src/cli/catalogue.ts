@@ -18,6 +18,7 @@ import { defineHost } from './commands/host/host.ts';
 import { defineKube } from './commands/kube.ts';
 import { defineLs } from './commands/ls.ts';
 import { defineOperator } from './commands/operator/operator.ts';
+import { defineProject } from './commands/project.ts';
 import { definePrune } from './commands/prune.ts';
 import { defineResolve } from './commands/resolve.ts';
 import { defineRestore } from './commands/restore.ts';
@@ -44,7 +45,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
   ],
   'Import and export:': [defineDump, defineApply, defineUnload],
   'Read and check:': [defineLs, defineHas, defineBlocks, defineResolve, defineDoctor, defineCheck, defineFmt],
-  'Develop:': [defineDocker, defineKube, defineRun, definePrune, defineFlushDns],
+  'Develop:': [defineProject, defineRun, defineDocker, defineKube, definePrune, defineFlushDns],
   'Server:': [defineServe, defineServer, defineHost, defineSnapshot, defineFollow, defineOperator],
   'Other:': [defineCompletion, defineHelp],
 };

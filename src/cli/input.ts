@@ -47,7 +47,7 @@ export function takingInput(command: Command): Command {
     .addOption(columnOption())
     .option('--timeout <seconds>', 'give up a download after this long', milliseconds)
     .option('--ip <address>', 'the address for a list of bare names, such as 0.0.0.0')
-    .option('--dual', 'give each name at 0.0.0.0 the address :: too')
+    .option('--dual', 'give each name at 0.0.0.0 the address :: too, and a loopback name both 127.0.0.1 and ::1')
     .option('--except <input>', 'leave out the names in this allowlist; may be repeated', collect)
     .option('--skip-invalid', 'leave out bad rows instead of stopping');
 }

@@ -1,8 +1,10 @@
 // What the words on a command line mean.
 
-import { addressKey, familyOf, isLoopback } from '../document/syntax/address.ts';
+import { addressKey } from '../document/syntax/address.ts';
 import { literal } from '../document/syntax/search.ts';
 import { invalid } from '../errors.ts';
+
+export { loopbackCounterpart } from '../document/syntax/address.ts';
 
 /** Also true of a mistyped address, so that it is refused as one and not taken for a name. */
 export function looksLikeAddress(word: string): boolean {
@@ -17,12 +19,6 @@ export function isMistypedAddress(word: string): boolean {
     numbers === parts.length ||
     (numbers >= 2 && numbers >= parts.length - 2 && parts.every((part) => /^(\w{0,3}|\d\w+)$/.test(part)))
   );
-}
-
-/** The loopback address of the other family, if this is one. */
-export function loopbackCounterpart(ip: string): string | undefined {
-  if (!isLoopback(addressKey(ip) ?? '')) return undefined;
-  return familyOf(ip) === 4 ? '::1' : '127.0.0.1';
 }
 
 /** A pattern for the names that hold some text, in any letter case. */

@@ -13,14 +13,14 @@ const BETWEEN_LISTINGS = 100;
 
 export class DockerSource implements Source<DockerBlock> {
   readonly #naming: Naming;
-  readonly #hostsFile: string | undefined;
+  readonly #hostsFile: string | URL | undefined;
   #running: Container[] = [];
   /** Until the network has been seen it may be a typing mistake, which must not remove every name. */
   #isNetworkUnconfirmed: boolean;
   /** The same for a project, when the block's title does not show whose it is. */
   #isProjectUnconfirmed: boolean;
 
-  constructor(naming: Naming, hostsFile?: string) {
+  constructor(naming: Naming, hostsFile?: string | URL) {
     this.#naming = naming;
     this.#hostsFile = hostsFile;
     this.#isProjectUnconfirmed = naming.project !== undefined && naming.header !== undefined;

@@ -1,13 +1,15 @@
 // Why a name does not work. It only reads.
 import { describeRights, type Rights } from '../hosts/rights.ts';
 import { platform } from '../platform/current.ts';
+import { isSameFile } from '../platform/system-file.ts';
 import { lastResort, staleFinding, staleInNscd } from './caches.ts';
 import { type Comparison, compare, isLocalhost, sampleNames } from './compare.ts';
 import { foreignBlockFindings, missFinding, rivalFindings, skipFindings } from './entries.ts';
-import { type HostsFile, isSameFile, lineFindings, openFile, readingFindings, rewriterFindings } from './file.ts';
+import { type HostsFile, lineFindings, openFile, readingFindings, rewriterFindings } from './file.ts';
 import type { Finding } from './finding.ts';
 import { leaseFindings, writerFindings } from './leftovers.ts';
 import { orderFindings } from './order.ts';
+import { checkPort, type PortCheck, portFindings } from './port.ts';
 import { proxyFindings } from './proxy.ts';
 import { multicastNote, otherFileFinding, windowsFile, wslFindings } from './reach.ts';
 
@@ -20,9 +22,11 @@ export interface Diagnosis {
   /** Problems come first. */
   findings: Finding[];
   rights: Rights;
+  /** If a URL was asked about. */
+  port?: PortCheck;
 }
 
-export async function diagnose(path: string, name: string | undefined): Promise<Diagnosis> {
+export async function diagnose(path: string, name: string | undefined, port?: number): Promise<Diagnosis> {
   const opened = await openFile(path);
   const file = 'code' in opened ? undefined : opened;
   const isSystems = isSameFile(path, platform().hostsFile());
@@ -43,10 +47,13 @@ export async function diagnose(path: string, name: string | undefined): Promise<
   if (isSystems) findings.push(...(await wslFindings(asked)));
   if (!findings.some(({ code }) => code === 'mdns-local')) findings.push(...multicastNote(name ? [name] : mapped));
   findings.push(...proxyFindings(name ? [name] : mapped, asked !== undefined), ...writerFindings(path));
+  const check = asked && port !== undefined ? await checkPort(asked, port) : undefined;
+  if (asked && check) findings.push(...(await portFindings(asked.name, check)));
 
   const problems = findings.filter(isProblem);
   const ordered = [...problems, ...findings.filter((finding) => !isProblem(finding))];
-  return { ok: problems.length === 0, file: path, names, findings: ordered, rights: await describeRights(path) };
+  const rights = await describeRights(path);
+  return { ok: problems.length === 0, file: path, names, findings: ordered, rights, ...(check && { port: check }) };
 }
 
 function isProblem({ severity }: Finding): boolean {

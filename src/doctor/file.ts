@@ -44,11 +44,6 @@ function letEveryoneRead(path: string): string {
   return `Each program reads the file with its own rights, so ${how}.`;
 }
 
-export function isSameFile(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((path) => attempt(() => fs.statSync(path, { bigint: true })));
-  return a === b || (first !== undefined && first.ino === second?.ino && first.dev === second.dev);
-}
-
 /** What keeps resolvers from the whole file. */
 export function readingFindings({ path, stats, table }: HostsFile, isSystems: boolean): Finding[] {
   const findings = encodingWarnings(table.source).map(({ code, message }) =>

@@ -14,6 +14,8 @@ export type Cause =
   | 'wsl'
   | 'mdns-local'
   | 'proxy'
+  | 'port-closed'
+  | 'other-address'
   | 'generated-file'
   | 'dns-client'
   | 'dead-lock'

@@ -22,7 +22,9 @@ import type {
   SwitchOptions,
   UndoOptions,
 } from '../document/operation.ts';
+import type { Entry } from '../document/query/entries.ts';
 import { bytesToText, textToBytes } from '../document/syntax/encoding.ts';
+import { checkSoughtName } from '../document/syntax/name.ts';
 import { type HostsError, invalid, quote } from '../errors.ts';
 import type { HostsDocument } from './document.ts';
 import { IsolatingEmitter } from './isolating-emitter.ts';
@@ -167,6 +169,17 @@ export class Hosts extends IsolatingEmitter<HostsEvents> {
     } catch (error) {
       throw batchError(error, 'read', this.#settings);
     }
+  }
+
+  /** The entries of the file or, in block scope, of the block, disabled ones too. What is still queued does not count. */
+  async list(): Promise<Entry[]> {
+    return (await import('./listing.ts')).entriesInScope(this.#settings);
+  }
+
+  /** Whether an enabled entry among those has the name. */
+  async has(name: string): Promise<boolean> {
+    const { entriesInScope } = await import('./listing.ts');
+    return (await entriesInScope(this.#settings, checkSoughtName(name))).some(({ enabled }) => enabled);
   }
 
   /** The earlier versions of the file, newest first. */

@@ -1,32 +1,30 @@
 import { checkEntry } from '../document/calls.ts';
-import type { NewEntry, Warning } from '../document/operation.ts';
-import { checkOptions } from '../document/options.ts';
+import { toNameMap, withLoopbackCounterparts } from '../document/name-map.ts';
+import type { CheckedEntry, NewEntry, Warning } from '../document/operation.ts';
+import { BOOLEAN, checkOptions } from '../document/options.ts';
 import { invalid, quote } from '../errors.ts';
+import { withClashes } from './clashes.ts';
 import { openElevatedSession } from './elevated-session.ts';
 import { Hosts } from './hosts.ts';
-import { newLeaseTitle } from './lease-title.ts';
+import { hasLastingEntries } from './lasting.ts';
+import { isLeaseTitle, newLeaseTitle } from './lease-title.ts';
 import { pruneBlocks } from './prune.ts';
-import type { UpdateResult } from './result.ts';
-import { HOSTS_RULES, type HostsOptions } from './settings.ts';
+import { readContents } from './read.ts';
+import { type UpdateResult, unchanged } from './result.ts';
+import { toSettings, WRITE_RULES, type WriteOptions } from './settings.ts';
 
-/** Options of `temporaryHosts`. They mean what they mean to `Hosts`. */
-export type LeaseOptions = Pick<
-  HostsOptions,
-  | 'hostsFile'
-  | 'sudo'
-  | 'create'
-  | 'backup'
-  | 'lockTimeout'
-  | 'atomicWrites'
-  | 'overrideReadOnly'
-  | 'namesPerLine'
-  | 'EOL'
->;
+/** Options of `temporaryHosts`. Those of the write mean what they mean to `Hosts`. */
+export interface LeaseOptions extends WriteOptions {
+  /** Give a loopback name both 127.0.0.1 and ::1. Default: `false`. */
+  dual?: boolean | undefined;
+}
 
 /** Names that stay in the hosts file until they are released. */
 export interface Lease {
   /** The title of the block that holds them. */
   readonly block: string;
+  /** `false` if lasting entries already gave the names, so that there is no block. */
+  readonly written: boolean;
   /** From adding them. `shadowed` means that an earlier line wins over one of them. */
   readonly warnings: readonly Warning[];
   /** Removes the names. It is safe to call again. */
@@ -35,31 +33,44 @@ export interface Lease {
   [Symbol.asyncDispose](): Promise<void>;
 }
 
-const { hostsFile, sudo, create, backup, lockTimeout, atomicWrites, overrideReadOnly, namesPerLine, EOL } = HOSTS_RULES;
-const RULES = { hostsFile, sudo, create, backup, lockTimeout, atomicWrites, overrideReadOnly, namesPerLine, EOL };
+const RULES = { ...WRITE_RULES, dual: BOOLEAN };
 
 const held = new Set<Lease>();
 
 /**
  * Adds names in a block of their own, and removes the blocks of owners that are gone. A bare name points at 127.0.0.1.
+ * If lasting entries already give the names, it adds nothing and needs no rights.
  * The names go when Node exits normally. After a crash, a signal or `process.exit()`, the next lease or `hostwright prune` removes them.
  */
 export async function temporaryHosts(entries: readonly (NewEntry | string)[], options?: LeaseOptions): Promise<Lease> {
-  const given = checkOptions('temporaryHosts()', options, RULES);
+  const { dual, ...given } = checkOptions('temporaryHosts()', options, RULES);
   if (!Array.isArray(entries)) throw invalid(`temporaryHosts() expects an array of entries, not ${quote(entries)}.`);
-  const checked = entries.map((entry) =>
-    checkEntry(typeof entry === 'string' ? { ip: '127.0.0.1', names: entry } : entry),
-  );
+  const checked = checkLeaseEntries(entries, dual);
   const block = newLeaseTitle();
   const hosts = new Hosts({ ...given, header: block, synced: true });
+  const writing = { ...given, hostsFile: hosts.hostsFile, synced: true };
+
+  // If the file cannot be read, the write says why.
+  const contents = await readContents(toSettings({ hostsFile: hosts.hostsFile })).catch(() => undefined);
+  const explained = (warnings: Warning[]): Warning[] =>
+    contents && warnings.length > 0 ? withClashes(warnings, contents, toNameMap(checked), block) : warnings;
+  if (contents && hasLastingEntries(hosts.hostsFile, contents, checked)) {
+    // Tidying up is not worth a prompt, or a failure.
+    if (contents.outline.regions.some(({ title }) => isLeaseTitle(title))) {
+      await pruneBlocks({ ...writing, sudo: false }, () => {}).catch(() => {});
+    }
+    const { warnings } = await new Hosts({ ...writing, header: block, noWrites: true })
+      .replace(checked)
+      .previewInPieces();
+    const release = async (): Promise<UpdateResult> => unchanged();
+    return { block, written: false, warnings: explained(warnings), release, async [Symbol.asyncDispose]() {} };
+  }
 
   const session = openElevatedSession(hosts.hostsFile);
   const warnings: Warning[] = [];
   try {
     // An abandoned block comes earlier in the file, so its names would win over ours.
-    await pruneBlocks({ ...given, hostsFile: hosts.hostsFile, synced: true }, (message) =>
-      warnings.push({ code: 'not-pruned', message }),
-    );
+    await pruneBlocks(writing, (message) => warnings.push({ code: 'not-pruned', message }));
     for (const warning of (await hosts.replace(checked).flush()).warnings) warnings.push(warning);
   } catch (error) {
     await session.end();
@@ -67,7 +78,8 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
   }
   const lease: Lease = {
     block,
-    warnings,
+    written: true,
+    warnings: explained(warnings),
     async release() {
       held.delete(lease);
       if (held.size === 0) process.off('beforeExit', releaseAll);
@@ -83,6 +95,13 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
   if (held.size === 0) process.on('beforeExit', releaseAll);
   held.add(lease);
   return lease;
+}
+
+export function checkLeaseEntries(entries: readonly (NewEntry | string)[], dual = false): CheckedEntry[] {
+  const checked = entries.map((entry) =>
+    checkEntry(typeof entry === 'string' ? { ip: '127.0.0.1', names: entry } : entry),
+  );
+  return dual ? withLoopbackCounterparts(checked) : checked;
 }
 
 function releaseAll(): void {

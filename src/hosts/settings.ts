@@ -1,9 +1,10 @@
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { BackupLimits } from '../disk/backups/backups.ts';
 import { LAYOUT_RULES, type Layout, type LayoutOptions, toLayout } from '../document/blocks/layout.ts';
 import type { ListEdit, Replace } from '../document/operation.ts';
 import { BOOLEAN, checkOptions, type Rule } from '../document/options.ts';
-import { invalid } from '../errors.ts';
+import { attempt, invalid } from '../errors.ts';
 import { defaultHostsFile, platform } from '../platform/current.ts';
 
 /** How many earlier versions to keep. */
@@ -16,8 +17,8 @@ export interface BackupOptions {
 
 /** Options of `new Hosts()`. */
 export interface HostsOptions extends LayoutOptions {
-  /** Default: `$HOSTWRIGHT_FILE`, else the system's hosts file. */
-  hostsFile?: string | undefined;
+  /** A path or a `file:` URL. Default: `$HOSTWRIGHT_FILE`, else the system's hosts file. */
+  hostsFile?: string | URL | undefined;
   /** Quiet time before a write, in ms. Default: 500. */
   debounceTime?: number | undefined;
   /** The longest that a stream of calls can put a write off, in ms. Default: 10 × `debounceTime`. */
@@ -71,8 +72,13 @@ const isDelay = (value: unknown): boolean => typeof value === 'number' && value 
 const LIMIT: Rule = [(value) => value === Infinity || isDelay(value), 'a number of milliseconds or Infinity'];
 const AMOUNT: Rule = [(value) => Number.isSafeInteger(value) && Number(value) > 0, 'a whole number from 1'];
 
+/** `import.meta.resolve` gives a URL as a string. */
+function pathOf(file: unknown): string | undefined {
+  return typeof file === 'string' && !file.startsWith('file://') ? file : attempt(() => fileURLToPath(file as URL));
+}
+
 export const HOSTS_RULES: Record<keyof HostsOptions, Rule> = {
-  hostsFile: [(value) => typeof value === 'string' && value !== '' && !value.includes('\0'), 'a path'],
+  hostsFile: [(value) => /^[^\0]+$/.test(pathOf(value) ?? ''), 'a path or a file: URL'],
   ...LAYOUT_RULES,
   debounceTime: [isDelay, 'a number of milliseconds'],
   maxWait: LIMIT,
@@ -90,14 +96,43 @@ export const HOSTS_RULES: Record<keyof HostsOptions, Rule> = {
   noWrites: BOOLEAN,
 };
 
+/** The options of a call that chooses its block itself. They mean what they mean to `Hosts`. */
+export type WriteOptions = Pick<
+  HostsOptions,
+  | 'hostsFile'
+  | 'sudo'
+  | 'create'
+  | 'backup'
+  | 'lockTimeout'
+  | 'atomicWrites'
+  | 'overrideReadOnly'
+  | 'namesPerLine'
+  | 'EOL'
+>;
+
+const { hostsFile, sudo, create, backup, lockTimeout, atomicWrites, overrideReadOnly, namesPerLine, EOL } = HOSTS_RULES;
+export const WRITE_RULES = {
+  hostsFile,
+  sudo,
+  create,
+  backup,
+  lockTimeout,
+  atomicWrites,
+  overrideReadOnly,
+  namesPerLine,
+  EOL,
+};
+
 export function toSettings(options: HostsOptions | undefined): Settings {
   const given = { ...checkOptions('new Hosts()', options, HOSTS_RULES) };
   if (given.synced && !given.header) throw invalid('The option "synced" needs a "header".');
+  // A URL would not survive the way to the elevated helper.
+  if (given.hostsFile !== undefined) given.hostsFile = pathOf(given.hostsFile);
   const debounceTime = given.debounceTime ?? 500;
   return {
     given,
     // Resolved now, so that a later `chdir` cannot send the write elsewhere.
-    file: path.resolve(given.hostsFile ?? defaultHostsFile()),
+    file: path.resolve((given.hostsFile as string | undefined) ?? defaultHostsFile()),
     layout: toLayout(given, platform().eol),
     debounceTime,
     maxWait: given.maxWait ?? 10 * debounceTime,

@@ -22,7 +22,7 @@ const BETWEEN_PLANS = 100;
 export async function openCluster(
   owner: string,
   given: ClusterOptions,
-  hostsFile: string | undefined,
+  hostsFile: string | URL | undefined,
 ): Promise<Source<KubeBlock> & { readOnce(): Promise<Desired<KubeBlock>> }> {
   const options = checkOptions(owner, given, CLUSTER_RULES);
   const rules = {

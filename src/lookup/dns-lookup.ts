@@ -2,6 +2,7 @@ import type * as Dns from 'node:dns';
 import { isIP } from 'node:net';
 import { promisify } from 'node:util';
 import { familyOf } from '../document/syntax/address.ts';
+import { onNextTurn } from '../platform/clock.ts';
 import type { Lookup } from './signature.ts';
 
 type Callback = (error: Error | null, address: string | Dns.LookupAddress[], family?: number) => void;
@@ -14,20 +15,44 @@ const FAMILIES = new Map<unknown, number>([
   ['IPv6', 6],
 ]);
 
-/** A `dns.lookup` that asks `addressesOf` first. It needs no `this`. */
-export function createLookup(addressesOf: (name: string) => string[]): Lookup {
+/**
+ * A `dns.lookup` that asks `addressesOf` first. It needs no `this`. If it `overrides`, a name that it knows never goes
+ * to the system, not even for a family that the name lacks: that would let an old `::1` win over a new IPv4 address.
+ */
+export function createLookup(addressesOf: (name: string) => readonly string[], { overrides = false } = {}): Lookup {
+  // Loaded here so that importing the library does not pay for it.
+  const dns = process.getBuiltinModule('node:dns');
+  const earlier = dns.lookup;
+  let isPassingOn = false;
+
+  /** A call that comes back here shows that `dns.lookup` is now this function, or a wrapper of it. */
+  function passOn(args: unknown[]): unknown {
+    if (overrides || isPassingOn) return Reflect.apply(earlier, dns, args);
+    isPassingOn = true;
+    try {
+      return Reflect.apply(dns.lookup, dns, args);
+    } finally {
+      isPassingOn = false;
+    }
+  }
+
   function lookup(...args: unknown[]): unknown {
-    // Loaded here so that importing the library does not pay for it.
-    const dns = process.getBuiltinModule('node:dns');
     const [name, given, callback] = typeof args[1] === 'function' ? [args[0], undefined, args[1]] : args;
     const options: Dns.LookupOptions = typeof given === 'object' ? { ...given } : { family: given as number };
-    const ours = typeof name === 'string' && isIP(name) === 0 && typeof callback === 'function';
-    const found = ours ? choose(dns, addressesOf(name), options) : [];
+    const family = FAMILIES.get(options.family ?? 0);
+    // Wrong arguments get Node's own errors.
+    if (typeof name !== 'string' || isIP(name) !== 0 || typeof callback !== 'function' || family === undefined) {
+      return passOn(args);
+    }
+    const addresses = addressesOf(name);
+    const found = choose(dns, addresses, family, options);
     const [first] = found;
-    // Wrong arguments go this way too, and get Node's own errors.
-    if (!first) return Reflect.apply(dns.lookup, dns, args);
-    if (options.all) process.nextTick(callback as Callback, null, found);
-    else process.nextTick(callback as Callback, null, first.address, first.family);
+    if (!first && !(overrides && addresses.length > 0)) return passOn(args);
+    onNextTurn(() => {
+      if (!first) callback(notFound(name));
+      else if (options.all) callback(null, found);
+      else callback(null, first.address, first.family);
+    });
     return undefined;
   }
 
@@ -40,11 +65,19 @@ export function createLookup(addressesOf: (name: string) => string[]): Lookup {
   return Object.defineProperty(lookup, promisify.custom, { value: promised }) as unknown as Lookup;
 }
 
-function choose(dns: typeof Dns, addresses: string[], options: Dns.LookupOptions): Dns.LookupAddress[] {
+function notFound(hostname: string): Error {
+  const details = { code: 'ENOTFOUND', syscall: 'getaddrinfo', hostname };
+  return Object.assign(new Error(`getaddrinfo ENOTFOUND ${hostname}`), details);
+}
+
+function choose(
+  dns: typeof Dns,
+  addresses: readonly string[],
+  family: number,
+  options: Dns.LookupOptions,
+): Dns.LookupAddress[] {
   const all = addresses.map((address) => ({ address, family: familyOf(address) }));
   const [v4, v6] = [all.filter(({ family }) => family === 4), all.filter(({ family }) => family === 6)];
-  const family = FAMILIES.get(options.family ?? 0);
-  if (family === undefined) return [];
   if (family === 4) return v4;
   if (family === 6) {
     const hints = options.hints ?? 0;

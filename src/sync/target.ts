@@ -103,7 +103,7 @@ export class Target<B extends Block> {
 
 /** What these blocks hold now. A block that is not in the file is left out. */
 export async function entriesOfBlocks(
-  hostsFile: string | undefined,
+  hostsFile: string | URL | undefined,
   titles: readonly string[],
 ): Promise<Map<string, Entry[]>> {
   const found = new Map<string, Entry[]>();

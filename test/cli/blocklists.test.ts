@@ -89,6 +89,12 @@ test.for([
     '0.0.0.0 a.test b.test\n:: b.test\n::0 A.test\n',
   ],
   [
+    'loopback in both families, unless the list has the other',
+    '127.0.0.1 a.test b.test\nfd00::1 B.test\n::1 c.test\n127.0.0.2 a.test\n',
+    { dual: true },
+    '127.0.0.1 a.test b.test\n::1 a.test\nfd00::1 B.test\n::1 c.test\n127.0.0.1 c.test\n127.0.0.2 a.test\n',
+  ],
+  [
     'an allowlist',
     '0.0.0.0 A.test x.a.test\n0.0.0.0 a.test.\n',
     { except: new NameSet().add('a.test') },

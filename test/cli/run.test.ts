@@ -22,7 +22,8 @@ describe.concurrent('run', () => {
   test('the names exist while the command runs, and only then', async ({ expect }) => {
     const { file, run } = on();
     const ran = await run(['app.test', 'api.test=10.0.0.2', '--dual', ...SHOW]);
-    expect(ran).toMatchObject({ status: 0, stderr: '' });
+    const warning = `The system does not read ${file}, so the command may not see the names.`;
+    expect(ran).toMatchObject({ status: 0, stderr: `warning: ${warning} With --rootless, Node programs do.\n` });
     expect(ran.stdout).toContain('127.0.0.1 app.test\n::1 app.test\n10.0.0.2 api.test\n');
     expect(textOf(file)).toBe(LOCALHOST);
   });
@@ -111,6 +112,10 @@ describe.concurrent('run', () => {
   test.for([
     ['a missing command', ['app.test', '--', './no-such-command'], 127, /command not found/],
     ['no command', ['app.test'], 2, /then a command/],
+    ['the -- taken by PowerShell', ['app.test', '--dual', 'echo', 'ran'], 2, /PowerShell.*'--'/],
+    ['that, and a flag of the command', ['app.test', 'vite', '--port', '1'], 2, /PowerShell.*'--'/],
+    ['that, and a second --', ['app.test', 'npm', 'test', '--', '--ui'], 2, /PowerShell.*'--'/],
+    ['names and a variant', ['app.test', '--variant', 'qa', ...SHOW], 2, /for the project's names/],
     ['no names', SHOW, 2, /Give names/],
     ['a bad address', ['app.test=10.1', ...SHOW], 2, /not an IP address/],
     ['a missing file', ['app.test', '--file', '/absent/hosts', ...SHOW], 1, /no such file/],
@@ -118,6 +123,17 @@ describe.concurrent('run', () => {
     const { file, run } = on();
     expect(await run(args)).toMatchObject({ status, stdout: '', stderr: expect.stringMatching(message) });
     expect(textOf(file)).toBe(LOCALHOST);
+  });
+
+  test('with lasting entries it writes nothing, and runs no step after a write', async ({ expect }) => {
+    const text = `${LOCALHOST}127.0.0.1 app.test\n`;
+    const options = { env: { HOSTWRIGHT_FILE: scratchFile(text) } };
+    const ran = await hostwright(['run', 'app.test', '--exec', 'exit 1', ...SHOW], options);
+    expect(ran).toMatchObject({ status: 0, stdout: text, stderr: '' });
+    expect(await hostwright(['run', '-n', 'app.test', ...SHOW], options)).toMatchObject({
+      stdout: '',
+      stderr: 'Nothing would change.\n',
+    });
   });
 
   test('a dry run prints the diff and does not run the command', async ({ expect }) => {

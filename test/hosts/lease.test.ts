@@ -49,6 +49,29 @@ describe.concurrent('temporaryHosts', () => {
     expect(textOf(hostsFile)).toBe(LOCALHOST);
   });
 
+  test.for([
+    ['both families', '127.0.0.1 App.test\n0:0::1 app.test\n', false],
+    ["a block of a person's", '# shop\n127.0.0.1 app.test\n::1 app.test\n# end shop\n', false],
+    ['one family only', '127.0.0.1 app.test\n', true],
+    ['a disabled line', '127.0.0.1 app.test\n# ::1 app.test\n', true],
+    ['a line that loses', '10.0.0.1 app.test\n127.0.0.1 app.test\n::1 app.test\n', true],
+    ["a sync's block", '# hostwright docker\n127.0.0.1 app.test\n::1 app.test\n# end hostwright docker\n', true],
+  ])('it writes only if lasting entries do not give the names: %s', async ([, lines, written], { expect }) => {
+    const hostsFile = scratchFile(LOCALHOST + lines);
+    const held = await temporaryHosts(['app.test'], { hostsFile, dual: true });
+    expect([held.written, textOf(hostsFile).includes(`::1 app.test\n# end ${held.block}`)]).toEqual([written, written]);
+    expect((await held.release()).changed).toBe(written);
+    expect(textOf(hostsFile)).toBe(LOCALHOST + lines);
+  });
+
+  test('with nothing to write, it still warns of a line that competes', async ({ expect }) => {
+    const hostsFile = scratchFile(`${LOCALHOST}127.0.0.1 app.test\nfd00::1 app.test\n`);
+    expect(await temporaryHosts(['app.test'], { hostsFile })).toMatchObject({
+      written: false,
+      warnings: [{ code: 'shadowed' }],
+    });
+  });
+
   test('bad entries and options write nothing', async ({ expect }) => {
     const hostsFile = scratchFile();
     await expect(temporaryHosts(['a.test', '*.test'], { hostsFile })).rejects.toThrow(/wildcards/);

@@ -90,3 +90,17 @@ test("leaves addresses and wrong arguments to Node's own lookup", async () => {
   expect(() => lookup('localhost')).toThrow(/callback/);
   expect(() => lookup('localhost', 5, () => {})).toThrow(/family/);
 });
+
+test('it can take the place of dns.lookup, alone or behind another table', async ({ onTestFinished }) => {
+  const original = dns.lookup;
+  system.mockImplementation((_, ...rest) => rest.at(-1)(null, '10.0.0.9', 4));
+  onTestFinished(() => void Object.assign(dns, { lookup: original }));
+  dns.lookup = (await readHosts(scratchFile('10.0.0.1 first.test\n'))).lookup;
+  expect((await promisify(dns.lookup)('other.test')).address).toBe('10.0.0.9');
+  const second = await readHosts(scratchFile('10.0.0.2 second.test\n'));
+  dns.lookup = (...args) => second.lookup(...args);
+  const found = await Promise.all(
+    ['first.test', 'second.test', 'other.test'].map((name) => promisify(dns.lookup)(name)),
+  );
+  expect(found).toEqual(['10.0.0.1', '10.0.0.2', '10.0.0.9']);
+});

@@ -6,12 +6,13 @@ import * as client from '../../dist/client.js';
 import * as docker from '../../dist/docker.js';
 import * as index from '../../dist/index.js';
 import * as kube from '../../dist/kube.js';
+import * as vite from '../../dist/vite.js';
 import { createProgram } from '../../src/cli/program.ts';
 import { PROJECT } from '../support/processes.ts';
 import { textOf } from '../support/scratch.ts';
 import { declarations, exportedNames, nameOf, print } from './declarations.ts';
 
-const ENTRIES = { index, client, docker, kube };
+const ENTRIES = { index, client, docker, kube, vite };
 
 function expectPinned(name, lines) {
   const file = join(PROJECT, 'test/release/pinned', name);

@@ -20,3 +20,9 @@ go build -C "$here/compose" -o "$PWD/cli-plugins/docker-compose" github.com/dock
 # The operator's optional peer, which would add 72 MB to every `npm ci`.
 peer=$(node -p "require('$here/../../package.json').peerDependencies['@kubernetes/client-node']")
 npm install --prefix "$PWD" --no-save --no-audit --no-fund "@kubernetes/client-node@$peer"
+
+# What a user's web project has, for test/project/browser.test.ts.
+web=$(node -p "const own = require('$here/../../package.json').devDependencies; 'vite@' + own.vite + ' @playwright/test@' + own['playwright-core']")
+mkdir -p web
+# shellcheck disable=SC2086
+npm install --prefix "$PWD/web" --no-save --no-audit --no-fund $web

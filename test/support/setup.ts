@@ -10,7 +10,8 @@ process.env.HOSTWRIGHT_FILE = join(root, 'default-hosts');
 process.env.XDG_STATE_HOME = join(root, 'state');
 process.env.XDG_CONFIG_HOME = join(root, 'config');
 process.env.XDG_CACHE_HOME = join(root, 'cache');
-for (const name of ['HOSTESS_PATH', 'HOSTESS_FMT', 'FORCE_COLOR', 'NO_COLOR']) delete process.env[name];
+for (const name of ['HOSTESS_PATH', 'HOSTESS_FMT', 'HOSTWRIGHT_NAMES', 'FORCE_COLOR', 'NO_COLOR'])
+  delete process.env[name];
 
 // Node reads these certificates as it starts, which doubles the cost of a short process. Only npm needs them.
 if (process.env.NODE_EXTRA_CA_CERTS) process.env.HOSTWRIGHT_TEST_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS;

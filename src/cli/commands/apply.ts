@@ -4,6 +4,7 @@ import { isUrl } from '../../download/url.ts';
 import { HostsError, invalid } from '../../errors.ts';
 import type { Hosts } from '../../hosts/hosts.ts';
 import { countChanges, describeChanges } from '../changes.ts';
+import { FAILED } from '../exit.ts';
 import { creating, examples, type WriteFlags, wholeNumber, withFlags } from '../flags.ts';
 import { type InputFlags, readInputList, takingInput } from '../input.ts';
 import { note, plural } from '../output.ts';
@@ -12,6 +13,7 @@ import { commit } from '../session.ts';
 interface Flags extends WriteFlags, InputFlags {
   replace?: boolean;
   append?: boolean;
+  check?: boolean;
 }
 
 export function defineApply(program: Command): void {
@@ -23,6 +25,7 @@ export function defineApply(program: Command): void {
   takingInput(command)
     .option('--replace', 'make --block hold these entries and no others')
     .option('--append', 'let the names keep their other addresses')
+    .option('--check', 'print the diff, write nothing, and exit with 1 if there is one')
     .option(
       '--names-per-line <count>',
       "fill each new line with this many names, instead of keeping the file's own lines",
@@ -57,13 +60,15 @@ async function apply(input: string, flags: Flags): Promise<void> {
   const pack = flags.namesPerLine !== undefined;
   const queue = (hosts: Hosts): unknown => hosts.applyList(text, { mode, pack, force, systemEntries: system });
   const entries = plural(count, 'entry', 'entries');
-  const { skipped } = await commit(flags, queue, ({ changed, changes }) => {
+  const dryRun = flags.dryRun || flags.check;
+  const { skipped, changed: differs } = await commit({ ...flags, dryRun }, queue, ({ changed, changes }) => {
     if (!changed) return `Already applied: ${entries}`;
     return [
       `Applied ${entries}: ${countChanges(changes.counts) || 'layout only'}`,
       ...describeChanges(changes, 'added'),
     ];
   });
+  if (flags.check && differs) process.exitCode = FAILED;
   if (commentedOut > 0 && flags.block !== undefined && !flags.quiet) {
     note(`The list has ${plural(commentedOut, 'disabled entry', 'disabled entries')}, which on --block would enable.`);
   }

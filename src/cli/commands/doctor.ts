@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Diagnosis } from '../../doctor/diagnose.ts';
 import type { Finding } from '../../doctor/finding.ts';
+import type { PortCheck } from '../../doctor/port.ts';
 import { checkSoughtName } from '../../document/syntax/name.ts';
 import { attempt, invalid } from '../../errors.ts';
 import { FAILED } from '../exit.ts';
@@ -16,7 +17,10 @@ export function defineDoctor(program: Command): void {
       "Compare the file's answer with the system resolver's, and name each cause and its fix. " +
         'It changes nothing, and exits with 1 on a problem.',
     )
-    .argument('[name]', 'a name or a URL; without one, the whole file and a sample of its names');
+    .argument(
+      '[name]',
+      'a name, or a URL whose port is tried too; without one, the whole file and a sample of its names',
+    );
   reading(command, 'file').action(doctor);
   examples(command, 'doctor app.test', 'doctor', 'doctor http://app.test:3000/ --json');
 }
@@ -24,7 +28,7 @@ export function defineDoctor(program: Command): void {
 async function doctor(word: string | undefined, flags: ReadFlags): Promise<void> {
   const name = word === undefined ? undefined : nameIn(word);
   const { diagnose } = await import('../../doctor/diagnose.ts');
-  const diagnosis = await diagnose(hostsFileOf(flags), name);
+  const diagnosis = await diagnose(hostsFileOf(flags), name, word === undefined ? undefined : portIn(word));
   if (!diagnosis.ok) process.exitCode = FAILED;
   if (flags.json) return printJson(diagnosis);
 
@@ -39,15 +43,27 @@ async function doctor(word: string | undefined, flags: ReadFlags): Promise<void>
   print([facts.join(''), ...diagnosis.findings.map(show), `${summary}${hint}\n`].join('\n'));
 }
 
+function urlOf(word: string): URL | undefined {
+  return /[/:]/.test(word) ? attempt(() => new URL(word.includes('://') ? word : `http://${word}`)) : undefined;
+}
+
+function portIn(word: string): number | undefined {
+  const url = urlOf(word);
+  // A URL leaves out the port that its scheme implies.
+  return url && (Number(url.port) || { 'http:': 80, 'https:': 443 }[url.protocol]);
+}
+
 /** People paste what the browser failed to open. */
 function nameIn(word: string): string {
-  const url = word.includes('://') ? word : `http://${word}`;
-  const name = (/[/:]/.test(word) && attempt(() => new URL(url).hostname)) || word;
+  const name = urlOf(word)?.hostname || word;
   if (!looksLikeAddress(name)) return checkSoughtName(name);
   throw invalid(`doctor takes a name, and ${name} is an address. "hostwright resolve" shows the names of an address.`);
 }
 
-async function factsOf({ file, names, rights }: Diagnosis, name: string | undefined): Promise<[string, string][]> {
+async function factsOf(
+  { file, names, rights, port }: Diagnosis,
+  name: string | undefined,
+): Promise<[string, string][]> {
   const { describeAnswer } = await import('../../doctor/compare.ts');
   const [asked] = name === undefined ? [] : names;
   const write: [string, string] = ['Write', rights.message];
@@ -61,8 +77,14 @@ async function factsOf({ file, names, rights }: Diagnosis, name: string | undefi
     ['Name', asked.name],
     ['File', `${winners.join(', ') || 'no address'} (${file})`],
     ['System', describeAnswer(asked.system)],
+    ...(port ? [['Port', describePort(port)] as [string, string]] : []),
     write,
   ];
+}
+
+function describePort({ port, tried }: PortCheck): string {
+  const answers = tried.map(({ ip, listens }) => `${listens ? 'open' : 'closed'} at ${ip}`);
+  return `${port} is ${answers.join(', ') || 'not tried, since the name has no address of this machine'}`;
 }
 
 function show({ severity, message, fix }: Finding): string {

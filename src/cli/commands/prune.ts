@@ -9,17 +9,20 @@ import { openHosts, optionsOf } from '../session.ts';
 export function definePrune(program: Command): void {
   const command = program
     .command('prune')
-    .summary('remove temporary names whose owner is gone')
-    .description('Remove the blocks that "run" or temporaryHosts() left after a kill or a reboot.');
+    .summary('remove the names of runs and checkouts that are gone')
+    .description(
+      'Remove the blocks that "run" or temporaryHosts() left after a kill or a reboot, and those of checkouts that are gone.',
+    );
   writing(command, 'file').action(prune);
   examples(command, 'prune --sudo');
 }
 
 async function prune(flags: WriteFlags): Promise<void> {
-  const removed = await pruneBlocks({ ...optionsOf(flags), noWrites: flags.dryRun }, (message) => {
+  const broken = (message: string): void => {
     complain(message);
     process.exitCode = FAILED;
-  });
+  };
+  const removed = await pruneBlocks({ ...optionsOf(flags), noWrites: flags.dryRun }, broken, { checkouts: true });
   const changed = removed.length > 0;
   const diff = flags.dryRun ? await diffWithout(removed, flags) : undefined;
   if (flags.json) printJson({ changed, removed, diff });

@@ -74,6 +74,12 @@ export function isLoopback(key: string): boolean {
   return key.startsWith('127.') || key === LOOPBACK_IPV6;
 }
 
+/** The loopback address of the other family, if this is one. */
+export function loopbackCounterpart(ip: string): string | undefined {
+  if (!isLoopback(addressKey(ip) ?? '')) return undefined;
+  return familyOf(ip) === 4 ? '::1' : '127.0.0.1';
+}
+
 /** Says what is wrong with text that `addressKey` refused. */
 export function addressFault(text: string): string {
   if (/^\d+(\.\d+){3}$/.test(text) && /(^|\.)0\d/.test(text)) return 'drop the leading zeros';

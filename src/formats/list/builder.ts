@@ -8,14 +8,14 @@ import { Cursor } from '../../document/syntax/cursor.ts';
 import { isLocalhost } from '../../document/syntax/name.ts';
 import { Writer } from '../../document/syntax/writer.ts';
 import { BlocklistDetector } from './blocklist-detector.ts';
-import { withIpv6Counterparts } from './dual.ts';
+import { withIpv6Counterparts, withLoopbackPairs } from './dual.ts';
 import type { NameSet } from './name-set.ts';
 
 // A script may put a whole list on one line. An entry is worked on as one thing, so it is cut into some that fill ten lines.
 const MAX_NAMES = 10 * WINDOWS_NAMES_PER_LINE;
 
 export interface ListShape {
-  /** Gives each name at 0.0.0.0 the address `::` too. */
+  /** Gives each name at 0.0.0.0 the address `::` too, and a loopback name both families. */
   dual?: boolean | undefined;
   /** Names to leave out. */
   except?: NameSet | undefined;
@@ -35,6 +35,8 @@ export interface List {
   commentedOut: number;
   /** Whether any name points at 0.0.0.0. */
   blocksIpv4: boolean;
+  /** Whether `dual` met a loopback entry. */
+  pairsLoopback?: boolean;
 }
 
 export class ListBuilder {
@@ -94,9 +96,10 @@ export class ListBuilder {
       blocksIpv4: blockedIpv4 > 0,
     };
     list.text = this.filter(list, except?.size ? except : undefined);
-    if (!dual || !list.blocksIpv4) return list;
-    const { text, added } = withIpv6Counterparts(list.text);
-    return { ...list, text, count: list.count + added };
+    if (!dual) return list;
+    const local = withLoopbackPairs(list.text);
+    const { text, added } = list.blocksIpv4 ? withIpv6Counterparts(local.text) : { text: local.text, added: 0 };
+    return { ...list, text, count: list.count + local.added + added, pairsLoopback: local.found };
   }
 
   private addInParts(entry: CheckedEntry, count: number, nameAt: (index: number) => string): void {

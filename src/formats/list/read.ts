@@ -82,8 +82,8 @@ export function readList(input: Buffer, options: ListOptions = {}): ReadList {
   if (ip !== undefined && addressed > 0) {
     found.notes.push(`--ip is for bare names. Entries with an address of their own keep it (${addressed} here).`);
   }
-  if (options.dual && list.count > 0 && !list.blocksIpv4)
-    found.notes.push('--dual found no entry for 0.0.0.0 to pair.');
+  if (options.dual && list.count > 0 && !list.blocksIpv4 && !list.pairsLoopback)
+    found.notes.push('--dual found no entry for 0.0.0.0 or loopback to pair.');
   // A server's "Forbidden" would pass for a bare name.
   const isOneWord = builder.count === 1 && bare === 1 && list.count > 0 && !/^\S+ [^\s.]*\./.test(list.text.toString());
   return { ...list, ...found, looksFailed: (list.count + list.excepted === 0 && !meantEmpty) || isOneWord };

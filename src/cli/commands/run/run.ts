@@ -1,19 +1,25 @@
-import { domainToASCII } from 'node:url';
 import type { Command } from 'commander';
-import type { NewEntry } from '../../../document/operation.ts';
-import { invalid, messageOf } from '../../../errors.ts';
-import { temporaryHosts } from '../../../hosts/lease.ts';
+import { toNameMap } from '../../../document/name-map.ts';
+import type { CheckedEntry } from '../../../document/operation.ts';
+import { codeOf, HostsError, hasCode, invalid, messageOf } from '../../../errors.ts';
+import { hasLastingEntries } from '../../../hosts/lasting.ts';
+import { checkLeaseEntries, type Lease, temporaryHosts } from '../../../hosts/lease.ts';
+import { parseNameWord } from '../../../lookup/names-variable.ts';
+import { isSystemsFile } from '../../../platform/system-file.ts';
 import { afterWrite } from '../../after-write.ts';
 import { FAILED } from '../../exit.ts';
-import { COMMON, examples, type WriteFlags, withFlags } from '../../flags.ts';
-import { complain, warn } from '../../output.ts';
-import { commit, optionsOf } from '../../session.ts';
-import { loopbackCounterpart } from '../../words.ts';
+import { COMMON, examples, hostsFileOf, type WriteFlags, withFlags } from '../../flags.ts';
+import { complain, note, warn } from '../../output.ts';
+import { allowingDomains, type ProjectFlags, projectOptionsOf } from '../../project-flags.ts';
+import { commit, optionsOf, readFile } from '../../session.ts';
+import { environmentFor } from './environment.ts';
 
-const VITE_HOSTS = '__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS';
+// Without the `--`, nothing tells a name from a command, and a wrong guess would run the wrong program.
+const POWERSHELL = "PowerShell removes a bare --, so there write '--' in quotes.";
 
-interface Flags extends WriteFlags {
+interface Flags extends WriteFlags, ProjectFlags {
   dual?: boolean;
+  rootless?: boolean;
 }
 
 export function defineRun(program: Command): void {
@@ -21,11 +27,18 @@ export function defineRun(program: Command): void {
     .command('run')
     .summary('add names while a command runs')
     .description(
-      "Add names, run a command, and remove them when it ends. The exit code is the command's. A dry run does not start it.",
+      "Add names, run a command, and remove them when it ends. With no names, it takes the project's. The exit code is the command's. A dry run does not start it.",
     )
-    .usage('[options] <name[=ip]...> -- <command...>')
+    .usage('[options] [name[=ip]...] -- <command...>')
     .argument('<name[=ip]...>', 'names, which point at 127.0.0.1 unless they have an address')
-    .option('--dual', 'give loopback names both 127.0.0.1 and ::1');
+    .option('--dual', 'give loopback names both 127.0.0.1 and ::1')
+    .option(
+      '--rootless',
+      "write no file; only the command's Node processes, and a Chromium that is told, see the names",
+    )
+    .option('--variant <name>', "take this variant of the project's names, instead of the one in force")
+    .showHelpAfterError(`Run it with --help to see how it is used. ${POWERSHELL}`);
+  allowingDomains(command);
   withFlags(
     command.optionsGroup(COMMON),
     'file',
@@ -39,43 +52,56 @@ export function defineRun(program: Command): void {
     'create',
   );
   // Commander drops the `--`, so what follows it is counted in the arguments as they were given.
-  command.action((words: string[], flags: Flags) => {
+  command.action(async (words: string[], flags: Flags) => {
     const length = process.argv.includes('--') ? process.argv.length - process.argv.indexOf('--') - 1 : 0;
-    if (length === 0 || length >= words.length) throw invalid('Give names, then --, then a command.');
-    return run(
-      words.slice(0, -length).flatMap((word) => entriesFor(word, flags)),
-      words.slice(-length),
-      flags,
-    );
+    if (length === 0 || words.at(-length)?.startsWith('-')) {
+      throw invalid(`Give names, or none for the project's, then --, then a command. ${POWERSHELL}`);
+    }
+    const entries = await entriesFor(words.slice(0, -length), flags);
+    if (flags.dryRun) return showDryRun(entries, flags);
+    return (flags.rootless ? runRootless : run)(entries, words.slice(-length), flags);
   });
-  examples(command, 'run app.test api.test=10.0.0.2 --sudo -- npm run dev');
+  examples(
+    command,
+    'run app.test api.test=10.0.0.2 --sudo -- npm run dev',
+    'run --rootless -- playwright test',
+    'run --rootless --variant staging -- node smoke.js',
+  );
 }
 
-function entriesFor(word: string, { dual }: Flags): NewEntry[] {
-  const at = word.indexOf('=');
-  const [names, ip] = at === -1 ? [word, '127.0.0.1'] : [word.slice(0, at), word.slice(at + 1)];
-  const counterpart = dual ? loopbackCounterpart(ip) : undefined;
-  return [ip, ...(counterpart ? [counterpart] : [])].map((address) => ({ ip: address, names }));
+async function entriesFor(words: string[], flags: Flags): Promise<CheckedEntry[]> {
+  if (words.length > 0) {
+    if (flags.variant === undefined && !flags.allowDomain)
+      return checkLeaseEntries(words.map(parseNameWord), flags.dual);
+    throw invalid("--variant and --allow-domain are for the project's names, so give no others.");
+  }
+  const { projectNames } = await import('../../../project/plan.ts');
+  try {
+    return checkLeaseEntries(projectNames(projectOptionsOf(flags)), flags.dual);
+  } catch (error) {
+    throw hasCode(error, 'ERR_NO_PROJECT') ? invalid(`Give names before the --. ${messageOf(error)}`) : error;
+  }
 }
 
-/** Vite answers 403 to a name that it was not told about, in case DNS rebinds it. The hosts file pins these. */
-function environmentFor(entries: NewEntry[]): NodeJS.ProcessEnv {
-  const local = entries.filter(({ ip }) => loopbackCounterpart(ip)).flatMap(({ names }) => names);
-  if (local.length === 0) return process.env;
-  // A browser sends the name in lower-case punycode.
-  const allowed = new Set([process.env[VITE_HOSTS], ...local.map((name) => domainToASCII(name))].filter(Boolean));
-  return { ...process.env, [VITE_HOSTS]: [...allowed].join(',') };
-}
-
-async function run(entries: NewEntry[], command: string[], flags: Flags): Promise<void> {
-  if (flags.dryRun) {
-    await commit(
-      { ...flags, block: 'hostwright run', force: true },
-      (hosts) => hosts.replace(entries),
-      () => undefined,
-    );
+async function showDryRun(entries: CheckedEntry[], flags: Flags): Promise<void> {
+  if (flags.rootless || hasLastingEntries(hostsFileOf(flags), await readFile(flags), entries)) {
+    if (!flags.quiet) note('Nothing would change.');
     return;
   }
+  await commit(
+    { ...flags, block: 'hostwright run', force: true },
+    (hosts) => hosts.replace(entries),
+    () => undefined,
+  );
+}
+
+async function runRootless(entries: CheckedEntry[], command: string[]): Promise<void> {
+  const child = new (await import('./child.ts')).Child();
+  process.exitCode = await child.run(command, environmentFor(toNameMap(entries), true));
+}
+
+async function run(entries: CheckedEntry[], command: string[], flags: Flags): Promise<void> {
+  const env = environmentFor(toNameMap(entries));
   const child = new (await import('./child.ts')).Child();
   const { hostsFile, sudo, create, namesPerLine, atomicWrites, overrideReadOnly } = optionsOf(flags);
   const lease = await temporaryHosts(entries, {
@@ -85,18 +111,33 @@ async function run(entries: NewEntry[], command: string[], flags: Flags): Promis
     namesPerLine,
     atomicWrites,
     overrideReadOnly,
-  });
+  }).catch(suggestRootless);
   let status = FAILED;
   try {
-    for (const { message } of flags.quiet ? [] : lease.warnings) warn(message);
-    if (process.geteuid?.() === 0 && Number(process.env.SUDO_UID) > 0 && !flags.quiet) {
-      warn('Under sudo the command runs as root too. Use "hostwright run --sudo" to elevate the writes alone.');
-    }
-    if (await afterWrite(flags, true)) status = await child.run(command, environmentFor(entries));
+    if (!flags.quiet) warnAbout(lease, flags);
+    if (await afterWrite(flags, lease.written)) status = await child.run(command, env);
   } finally {
     const clean = await lease.release().then(({ changed }) => afterWrite(flags, changed), notRemoved);
     process.exitCode = status || (clean ? 0 : FAILED);
   }
+}
+
+function warnAbout({ warnings, written }: Lease, flags: Flags): void {
+  for (const { message } of warnings) warn(message);
+  const file = hostsFileOf(flags);
+  // `--exec` is how a DNS server is told to read a file of its own.
+  if (written && flags.exec === undefined && !isSystemsFile(file)) {
+    warn(`The system does not read ${file}, so the command may not see the names. With --rootless, Node programs do.`);
+  }
+  if (process.geteuid?.() === 0 && Number(process.env.SUDO_UID) > 0) {
+    warn('Under sudo the command runs as root too. Use "hostwright run --sudo" to elevate the writes alone.');
+  }
+}
+
+function suggestRootless(error: unknown): never {
+  if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ERR_SUDO')) throw error;
+  const advice = 'With --rootless, Node programs get the names and no file is written.';
+  throw new HostsError(codeOf(error) as string, `${messageOf(error)}\n${advice}`, { cause: error });
 }
 
 function notRemoved(error: unknown): false {

@@ -1,0 +1,31 @@
+// A checkout's block that gives one of our names another address.
+import { hasAddress, type NameMap } from '../document/name-map.ts';
+import type { Warning } from '../document/operation.ts';
+import { entriesNamed } from '../document/query/entries.ts';
+import { Table } from '../document/table/table.ts';
+import { checkoutOf, isCheckoutGone } from './checkout-title.ts';
+import type { Contents } from './read.ts';
+
+/** The warnings of a write to the block `own`. A clash takes the place of those that only give the other line's number. */
+export function withClashes(warnings: readonly Warning[], contents: Contents, names: NameMap, own: string): Warning[] {
+  const table = new Table(contents.source);
+  let others = [...warnings];
+  const clashes: Warning[] = [];
+  for (const [name, addresses] of names) {
+    const entries = entriesNamed(table, contents.outline, name).filter(({ enabled }) => enabled);
+    const rivals = entries.filter(({ ip, block }) => block !== own && !hasAddress(addresses, ip));
+    const titles = new Set(rivals.flatMap(({ block }) => (block && checkoutOf(block) ? block : [])));
+    for (const title of titles) {
+      const theirs = rivals.filter(({ block }) => block === title).map(({ ip }) => ip);
+      const fix = isCheckoutGone(title)
+        ? 'That checkout is gone, so run "hostwright prune".'
+        : 'Run "hostwright down" there, or use "hostwright run --rootless".';
+      const message = `The checkout ${checkoutOf(title)} points ${name} at ${theirs.join(' and ')}, which programs may get instead of ${addresses.join(' and ')}. ${fix}`;
+      clashes.push({ code: 'shadowed', message });
+    }
+    if (rivals.every(({ block }) => block && titles.has(block))) {
+      others = others.filter(({ code, message }) => code !== 'shadowed' || !message.includes(` ${name} `));
+    }
+  }
+  return [...clashes, ...others];
+}

@@ -1,0 +1,79 @@
+// The public API of `hostwright/vite`. The types spell out the little of Vite that it uses, so it does not depend on Vite.
+import { loopbackNames, type NameMap, toEntries, toNameMap } from './document/name-map.ts';
+import type { NewEntry } from './document/operation.ts';
+import { checkOptions, type Rule } from './document/options.ts';
+import { invalid, messageOf } from './errors.ts';
+import { checkLeaseEntries, type Lease, temporaryHosts } from './hosts/lease.ts';
+import { WRITE_RULES } from './hosts/settings.ts';
+import { namesFromEnvironment } from './lookup/names-variable.ts';
+import { PROJECT_RULES, planProject } from './project/plan.ts';
+import type { ProjectUpOptions } from './project/up.ts';
+
+/** Options of `devHosts`. `sudo` is `true` unless it is given, and `cwd` is Vite's root. */
+export interface DevHostsOptions extends ProjectUpOptions {
+  /** Used instead of the project's names. A loopback name gets both families. */
+  names?: readonly (NewEntry | string)[] | undefined;
+}
+
+interface ViteConfig {
+  plugins: readonly { name: string }[];
+  logger: { warn(message: string): void };
+}
+
+interface ViteUserConfig {
+  root?: string | undefined;
+  server?: { allowedHosts?: string[] | true | undefined } | undefined;
+}
+
+interface DevHostsPlugin {
+  name: string;
+  apply: 'serve';
+  config(config: ViteUserConfig): { server: { allowedHosts: string[] } } | undefined;
+  configureServer(server: { config: ViteConfig }): Promise<void>;
+  closeBundle(): Promise<void>;
+}
+
+const RULES = { names: [Array.isArray, 'an array of names or entries'] as Rule, ...PROJECT_RULES, ...WRITE_RULES };
+
+/** A plugin for Vite 6 or later, which makes names point at this machine while the dev server runs. */
+export function devHosts(options?: DevHostsOptions): DevHostsPlugin {
+  const given = checkOptions('devHosts()', options, RULES);
+  const { names: own, cwd, variant, allowDomains, sudo = true, ...writing } = given;
+  if (own && (cwd || variant || allowDomains)) {
+    throw invalid('devHosts() takes "names", or the project\'s options "cwd", "variant" and "allowDomains", not both.');
+  }
+  const fixed = own && toNameMap(checkLeaseEntries(own, true));
+  // On a restart, Vite configures the new server before it closes the old one, and may use this plugin for both.
+  const leases = new Map<ViteConfig, Lease>();
+  let unmapped: NameMap = new Map();
+  return {
+    name: 'hostwright',
+    apply: 'serve',
+    config({ root, server }) {
+      // An enclosing `hostwright run` has already chosen the names, and seen to them.
+      const ofRun = namesFromEnvironment();
+      const names = fixed ?? ofRun ?? planProject({ ...given, cwd: cwd ?? root }).names;
+      unmapped = new Map([...names].filter(([name]) => !ofRun?.has(name)));
+      return server?.allowedHosts === true ? undefined : { server: { allowedHosts: loopbackNames(names) } };
+    },
+    async configureServer({ config }) {
+      // Vitest starts a dev server only to transform files.
+      if (unmapped.size === 0 || config.plugins.some(({ name }) => /^vitest(:|$)/.test(name))) return;
+      try {
+        const lease = await temporaryHosts(toEntries(unmapped), { ...writing, sudo });
+        leases.set(config, lease);
+        for (const { message } of lease.warnings) config.logger.warn(`hostwright: ${message}`);
+      } catch (error) {
+        // The server is still of use at localhost, as in a container with no root.
+        config.logger.warn(`hostwright: The names were not added. ${messageOf(error)}`);
+      }
+    },
+    async closeBundle(this: unknown) {
+      const config = (this as { environment: { getTopLevelConfig(): ViteConfig } }).environment.getTopLevelConfig();
+      await leases.get(config)?.release();
+      leases.delete(config);
+    },
+  };
+}
+
+export default devHosts;
