@@ -22,8 +22,9 @@ function cacheFile(): string | undefined {
   const home = chosen && path.isAbsolute(chosen) ? chosen : path.join(os.homedir(), '.cache');
   // An account that keeps no caches, or has no home, does not get one from us.
   if (home !== chosen && !fs.existsSync(home)) return undefined;
-  // A cache holds the functions that its run called, and `add` is what scripts call in loops.
-  const file = path.join(home, 'hostwright', /^(add|set)$/.test(process.argv[2] ?? '') ? 'add.v8' : 'other.v8');
+  // A cache holds the functions that its run called, and `add` and `run` are what scripts call.
+  const name = /^(add|set|run)$/.exec(process.argv[2] ?? '')?.[0].replace('set', 'add') ?? 'other';
+  const file = path.join(home, 'hostwright', `${name}.v8`);
   return path.isAbsolute(file) && isSecure(file) ? file : undefined;
 }
 

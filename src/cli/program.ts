@@ -6,7 +6,7 @@ import { defineSwitches } from './commands/switch.ts';
 import { examples } from './flags.ts';
 import { print } from './output.ts';
 
-/** Scripts call `add`, `rm` and the switches in loops, so when `first` is one of those, no other command is loaded. */
+/** Scripts call `add`, `rm` and the switches in loops, and `run` delays a command, so when `first` is one of those, no other is loaded. */
 export async function createProgram(first?: string): Promise<Command> {
   const program = new Command('hostwright')
     .description('Edit hosts files without losing a line.')
@@ -23,6 +23,7 @@ export async function createProgram(first?: string): Promise<Command> {
   if (first === 'add' || first === 'set') defineAdd(program);
   else if (first === 'rm') defineRm(program);
   else if (first === 'on' || first === 'off' || first === 'toggle') defineSwitches(program);
+  else if (first === 'run') (await import('./commands/run/run.ts')).defineRun(program);
   else (await import('./catalogue.ts')).defineAll(program);
   return examples(program, 'add 127.0.0.1 app.test --sudo', 'ls', 'rm app.test --dry-run');
 }
