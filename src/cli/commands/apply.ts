@@ -6,6 +6,7 @@ import type { Hosts } from '../../hosts/hosts.ts';
 import type { UpdateResult } from '../../hosts/result.ts';
 import { isUrl } from '../../url.ts';
 import { countChanges, describeChanges } from '../changes.ts';
+import { FAILED } from '../exit.ts';
 import { creating, examples, type WriteFlags, wholeNumber, withFlags } from '../flags.ts';
 import { type InputFlags, readInputList, realAddressesOption, takingInput } from '../input.ts';
 import { note, plural, warn } from '../output.ts';
@@ -15,6 +16,7 @@ interface Flags extends WriteFlags, InputFlags {
   replace?: boolean;
   append?: boolean;
   allowRealAddresses?: boolean;
+  check?: boolean;
 }
 
 export function defineApply(program: Command): void {
@@ -27,6 +29,7 @@ export function defineApply(program: Command): void {
     .option('--replace', 'make --block hold these entries and no others')
     .option('--append', 'let the names keep their other addresses')
     .addOption(realAddressesOption())
+    .option('--check', 'print the diff, write nothing, and exit with 1 if there is one')
     .option(
       '--names-per-line <count>',
       "fill each new line with this many names, instead of keeping the file's own lines",
@@ -78,7 +81,9 @@ async function apply(input: string, flags: Flags): Promise<void> {
       ...describeChanges(changes, 'added'),
     ];
   };
-  const { skipped } = await commit(flags, queue, summarize, heading ? { realAddresses } : undefined);
+  const writeFlags = { ...flags, dryRun: flags.dryRun || flags.check };
+  const { skipped, changed } = await commit(writeFlags, queue, summarize, heading ? { realAddresses } : undefined);
+  if (flags.check && changed) process.exitCode = FAILED;
   const leftOut = skipped
     .flatMap(({ operation }) => (operation.type === 'add' ? operation.names : []))
     .filter(isSystemName);

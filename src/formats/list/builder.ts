@@ -8,7 +8,7 @@ import { Cursor } from '../../document/syntax/cursor.ts';
 import { isLocalhost } from '../../document/syntax/name.ts';
 import { Writer } from '../../document/syntax/writer.ts';
 import { BlocklistDetector } from './blocklist-detector.ts';
-import { withIpv6Counterparts } from './dual.ts';
+import { withIpv6Counterparts, withLoopbackPairs } from './dual.ts';
 import type { NameSet } from './name-set.ts';
 import { addRealAddress, type RealAddresses } from './real-addresses.ts';
 
@@ -22,7 +22,7 @@ const MANY_BLOCKED = 1000;
 export interface ListShape {
   /** Leaves out the entries for real addresses, if almost all others block. */
   onlyBlocks?: boolean | undefined;
-  /** Gives each name at 0.0.0.0 the address `::` too. */
+  /** Gives each name at 0.0.0.0 the address `::` too, and a loopback name both families. */
   dual?: boolean | undefined;
   /** Names to leave out. */
   except?: NameSet | undefined;
@@ -44,6 +44,8 @@ export interface List {
   realAddresses: RealAddresses;
   /** Whether any name points at 0.0.0.0. */
   blocksIpv4: boolean;
+  /** Whether `dual` met a loopback entry. */
+  pairsLoopback?: boolean;
 }
 
 export class ListBuilder {
@@ -117,9 +119,10 @@ export class ListBuilder {
       blocksIpv4: blockedIpv4 > 0,
     };
     list.text = this.filter(list, except?.size ? except : undefined, namesReal);
-    if (!dual || !list.blocksIpv4) return list;
-    const { text, added } = withIpv6Counterparts(list.text);
-    return { ...list, text, count: list.count + added };
+    if (!dual) return list;
+    const local = withLoopbackPairs(list.text);
+    const { text, added } = list.blocksIpv4 ? withIpv6Counterparts(local.text) : { text: local.text, added: 0 };
+    return { ...list, text, count: list.count + local.added + added, pairsLoopback: local.found };
   }
 
   /** Whether it blocks so many names for each real one: as it is, or once its disabled entries are switched on. */
