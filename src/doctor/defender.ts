@@ -1,6 +1,7 @@
 // Microsoft Defender takes some entries for the work of malware, and removes them or resets the file.
 import { platform } from '../platform/current.ts';
-import { type HostsFile, isSameFile } from './file.ts';
+import { isSameFile } from '../platform/system-file.ts';
+import type { HostsFile } from './file.ts';
 import { type Finding, note } from './finding.ts';
 
 // Microsoft publishes no list. Names in these domains are the ones that users have reported.
