@@ -53,7 +53,7 @@ async function expectEveryEntryPointToEdit(consumer) {
     '--file',
     file,
   ]);
-  expect(textOf(file)).toBe(`${LOCALHOST}10.0.0.1 import.test require.test command.test\n`);
+  expect(textOf(file)).toBe(`${LOCALHOST}10.0.0.1 import.test require.test\n10.0.0.1 command.test\n`);
 }
 
 const USES_THE_TYPES = `
@@ -221,6 +221,9 @@ describe('from a tarball', SLOW, () => {
       'src/hosts',
       'src/lookup',
       'src/platform',
+      // projectNames() is synchronous, and shares the rule of trusted domains with the syncs.
+      'src/project',
+      'src/sync',
     ]);
   });
 

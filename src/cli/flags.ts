@@ -58,19 +58,17 @@ export const COMMON = 'Common options:';
 
 export function withFlags(command: Command, ...names: (keyof typeof SHARED)[]): Command {
   for (const name of names) {
-    if (name === 'block') command.option(...SHARED.block, oneBlock);
+    if (name === 'block') command.option(...SHARED.block, givenOnce);
     else command.option(...SHARED[name]);
     if (name === 'file') command.option(...SHARED.windows).hook('preAction', () => settleFile(command.opts()));
   }
   return command;
 }
 
-/** The parser of `--block` where a command works in one. */
-export function oneBlock(title: string, earlier: string | undefined): string {
-  if (earlier === undefined || earlier === title) return title;
-  throw new InvalidArgumentError(
-    `This command takes one block, and ${quote(earlier)} is given too. Run it once for each.`,
-  );
+/** The parser of a flag whose earlier value must not be dropped. */
+export function givenOnce(value: string, earlier: string | undefined): string {
+  if (earlier === undefined || earlier === value) return value;
+  throw new InvalidArgumentError(`This command takes one, and ${quote(earlier)} is given too. Run it once for each.`);
 }
 
 /** The titles of a repeated `--block`. */

@@ -1,4 +1,3 @@
-import { unifiedDiff } from '../diff/unified.ts';
 import { mayHaveHiddenBackups } from '../disk/backups/backups.ts';
 import { isDenied } from '../disk/calls.ts';
 import { explain } from '../disk/explain.ts';
@@ -41,6 +40,7 @@ export async function preview(settings: Settings, operations: readonly Operation
 export async function previewInPieces(settings: Settings, operations: readonly Operation[]): Promise<PreviewInPieces> {
   try {
     const { before, bytes, changed, outcome } = await dryRun(settings, operations);
+    const { unifiedDiff } = await import('../diff/unified.ts');
     return { changed, method: 'none', ...outcome, diff: unifiedDiff(settings.file, before, bytes) };
   } catch (error) {
     throw batchError(error, 'read', settings, operations);

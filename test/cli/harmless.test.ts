@@ -8,6 +8,7 @@ const DOCKER = [L, '# Added by Docker Desktop', '::2 a', '# End of section'];
 // biome-ignore format: a case a line
 tell('a command is harmless when its meaning is unclear', [
   { name: 'a lost address is pointed out', before: DB, steps: ['add db.test'], says: 'warning: No address was given, so db.test goes from 10.0.0.5' },
+  { name: 'even under --quiet', before: DB, steps: ['add db.test -q'], says: 'No address was given' },
   { name: 'a given address is not', before: DB, steps: ['add 127.0.0.1 db.test'], never: 'warning' },
   { name: 'nor is a new name', before: DB, steps: ['add new.test'], never: 'warning' },
   ...['null db.test', 'undefined db.test', 'db.test None'].map((words) => ({ name: `add ${words} is refused`, before: DB, steps: [`add ${words}`], fails: true, same: true, says: 'where an address is expected' })),
@@ -23,6 +24,7 @@ tell('a command is harmless when its meaning is unclear', [
   { name: 'a range does not take localhost', before: DB, steps: ['rm 0.0.0.0/0'], fails: true, same: true, says: '--force' },
   { name: 'an empty range is a miss', before: DB, steps: ['rm 10.9.0.0/16'], same: true, says: 'Did not find 10.9.0.0/16' },
   { name: 'rm takes a comment', before: DB, steps: ['rm --comment staging'], live: { 'db.test': [], 'web.test': ['10.0.1.5'] } },
+  { name: 'rm drops no --comment', before: DB, steps: ['rm --comment staging --comment x'], fails: true, same: true, says: 'once for each' },
   { name: 'a comment narrows an address', before: DB, steps: ['rm 10.0.1.5 --comment staging'], same: true, says: 'Did not find 10.0.1.5 with the comment' },
   { name: 'a comment with --block leaves the block', before: BLOCKS, steps: ['rm --block a --comment x'], same: true },
 ]);

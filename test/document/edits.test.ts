@@ -98,7 +98,7 @@ describe('a disabled entry is a comment with an address and valid names', () => 
     ['with no space after the mark', '#::1 a\n', ['enable', 'a'], '::1 a\n'],
     ['prose is none', '# 10.0.0.1 is the router, see?\n', ['enable', 'is'], SAME],
     ['an invalid name is not disabled', '::1 a *.b\n', ['disable', /./], '# ::1 a\n::1 *.b\n'],
-    ['a split keeps indent and separator', ' ::1\ta b # x\n::2 c\n', ['disable', 'a'], ' # ::1\ta # x\n ::1\tb\n::2 c\n'],
+    ['a split keeps indent and separator', ' ::1\ta b # x\n::2 c\n', ['disable', 'a'], ' # ::1\ta # x\n ::1\tb # x\n::2 c\n'],
     ['enabling one name of several', '# ::1 a b\n', ['enable', 'b'], '# ::1 a\n::1 b\n'],
     ['all names of a line at once', '::1 a b\n', ['disable', ['b', 'a']], '# ::1 a b\n'],
     ['toggle flips each entry', '::1 a\n# ::2 a\n', ['toggle', 'a'], '# ::1 a\n::2 a\n'],

@@ -140,8 +140,8 @@ test.for(['# 0.0.0.0 a.test\n', '# 0.0.0.0 a.test\n# :: a.test\n'])(
   },
 );
 
-test('--dual puts a twin below each entry at 0.0.0.0, and changes nothing else', () => {
-  const other = entry.map((one) => ({ ...one, ip: one.ip.startsWith('::') ? '::1' : one.ip }));
+test('--dual puts a twin below each entry at 0.0.0.0, and changes no real address', () => {
+  const other = entry.map((one) => ({ ...one, ip: /^(::|127\.)/.test(one.ip) ? 'fd00::1' : one.ip }));
   fc.assert(
     fc.property(fc.array(other, { maxLength: 40 }), (list) => {
       const input = Buffer.from(textOf([...run('0.0.0.0', ['a']), ...list]));

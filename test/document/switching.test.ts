@@ -41,7 +41,7 @@ describe('off, then on', () => {
   });
 
   test.each([
-    ['a', '::1 a # x\n::1 b c\n'],
+    ['a', '::1 a # x\n::1 b c # x\n'],
     ['b', '::1 a c # x\n::1 b\n'],
   ])('of %s keeps the first name and the comment', (name, expected) => {
     expect(
@@ -80,6 +80,7 @@ describe('a pause', () => {
     ['on', [RESUME]],
     ['off again, then on', [PAUSE, RESUME]],
     ['toggle', [['toggle', /^/]]],
+    ['a name with an old address on, then all', [['enable', 'a'], RESUME]],
     ['one name on, then all', [['enable', 'd'], RESUME]],
   ])('ends with the same bytes: %s', (_, steps) => {
     expect(edited(paused, steps, ADS)).toBe(MIXED);

@@ -67,11 +67,11 @@ async function add(words: string[], flags: Flags): Promise<void> {
   const { changes } = await commit(flags, queue, (result) =>
     result.changed ? describeChanges(result.changes) : `Already there: ${what}`,
   );
-  if (isDefault && !flags.quiet) warnOfLostAddress(changes);
+  if (isDefault) warnOfLostAddress(changes);
   if (comment?.trim() && !flags.quiet && !flags.dryRun) await warnOfLostComment(ip, names, comment.trim(), flags);
 }
 
-/** An empty variable in a script leaves no address, which must not pass unnoticed for 127.0.0.1. */
+/** An empty variable in a script leaves no address, which must not pass unnoticed for 127.0.0.1, even under `--quiet`. */
 function warnOfLostAddress({ first }: Changes): void {
   for (const { type, name, ip, from = ip } of first) {
     const old = addressKey(from) ?? '';

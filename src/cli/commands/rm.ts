@@ -5,7 +5,7 @@ import type { Hosts } from '../../hosts/hosts.ts';
 import type { UpdateResult } from '../../hosts/result.ts';
 import { describeChanges } from '../changes.ts';
 import { FAILED } from '../exit.ts';
-import { blocksIn, examples, type WriteFlags, withFlags, writing } from '../flags.ts';
+import { blocksIn, examples, givenOnce, type WriteFlags, withFlags, writing } from '../flags.ts';
 import { complain, note } from '../output.ts';
 import { commit } from '../session.ts';
 import { explainMisses, matchOf, missesIn, otherToolsBlocks, type Subject, subjectsOf } from '../subjects.ts';
@@ -25,7 +25,7 @@ export function defineRm(program: Command): void {
     )
     .argument('[name|ip|range...]', 'what to remove')
     .option('--match', 'remove every name that holds the text')
-    .option('--comment <text>', 'remove only entries with exactly this comment');
+    .option('--comment <text>', 'remove only entries with exactly this comment', givenOnce);
   writing(withFlags(command, 'force'), 'blocks').action(
     (words: string[], given: Omit<Flags, 'block'> & { block?: string[] }) => {
       const blocks = blocksIn(given);

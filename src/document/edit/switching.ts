@@ -30,13 +30,19 @@ function splitOf({ table, splits }: EditContext, line: Line): Split | undefined 
 
 function couldBeOne({ lines }: Table, { upper, lower }: Split): boolean {
   const haveNames = lines.size(upper) > 0 && lines.size(lower) > 0;
-  return haveNames && lines.address(upper) === lines.address(lower) && lines.comment(lower) === '';
+  return (
+    haveNames &&
+    lines.address(upper) === lines.address(lower) &&
+    ['', lines.comment(upper)].includes(lines.comment(lower))
+  );
 }
 
 function split({ table, splits }: EditContext, upper: Line, rows: readonly Row[]): void {
   const { lines } = table;
   const takesFirst = rows.includes(lines.firstRow(upper));
   const lower = isolate(table, upper, takesFirst ? otherRows(table, upper, rows) : rows);
+  // Names that were not asked for keep their comment.
+  if (takesFirst && lines.comment(upper) !== '') lines.setSuffix(lower, lines.suffixAt(upper));
   table.setEnabled(takesFirst ? upper : lower, !lines.isEnabled(upper));
   const parts = { upper, lower };
   if (partsShortName(table, parts)) lines.setMarker(lines.isEnabled(upper) ? lower : upper, SPLIT_OFF);

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { COMMON, examples, oneBlock, withFlags } from '../../flags.ts';
+import { COMMON, examples, givenOnce, withFlags } from '../../flags.ts';
 import { connecting } from '../../remote/flags.ts';
 import type { FollowFlags } from './connect.ts';
 
@@ -7,7 +7,7 @@ const DEFAULT_TITLE = 'hostwright follow';
 
 export function defineFollow(program: Command): void {
   const title = (given: string, earlier: string): string =>
-    oneBlock(given, earlier === DEFAULT_TITLE ? given : earlier);
+    givenOnce(given, earlier === DEFAULT_TITLE ? given : earlier);
   const command = program
     .command('follow')
     .summary('keep a block in step with a server')

@@ -53,6 +53,15 @@ export function rowsToResume(context: EditContext, rows: readonly Row[]): Row[] 
   return wanted.filter((row) => !isSecond(row));
 }
 
+/** Of the rows of some names, leaves out those that were off before a pause, if the name has one that was on. */
+export function withoutOldAddresses(context: EditContext, rows: Row[]): Row[] {
+  const { table } = context;
+  const isOld = (row: Row): boolean => staysOff(context, table.rows.line(row));
+  if (!rows.some(isOld)) return rows;
+  const wereOn = new Set(rows.filter((row) => !isOld(row)).map((row) => table.nameId(row)));
+  return rows.filter((row) => !isOld(row) || !wereOn.has(table.nameId(row)));
+}
+
 /** Takes the marks away. Says whether there were any. */
 export function endPause(context: EditContext): boolean {
   const { lines } = context.table;

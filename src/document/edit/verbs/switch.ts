@@ -6,13 +6,14 @@ import { Column, type Line, NONE, type Row } from '../../table/column.ts';
 import type { EditContext } from '../context.ts';
 import { isEveryName, type Selection, select } from '../select.ts';
 import { switchRowsOf } from '../switching.ts';
-import { beginPause, endPause, isPaused, rowsToResume } from './pause.ts';
+import { beginPause, endPause, isPaused, rowsToResume, withoutOldAddresses } from './pause.ts';
 
 const WHOLE_BLOCK = { match: /^/, family: undefined, ip: undefined };
 
 export function switchNames(context: EditContext, edit: Switch): SkipReason | undefined {
   const selection = select(context, edit.match, { ...edit, disabled: true });
   const isBlock = context.layout.scope === 'block' && isEveryName(edit.match) && edit.ip === undefined;
+  if (!isBlock && edit.type === 'enable') selection.rows = withoutOldAddresses(context, selection.rows);
   if (!isBlock || selection.rows.length === 0) return setEnabled(context, selection, edit);
   const isWhole = edit.family === undefined;
   if (edit.type === 'disable' && isWhole) beginPause(context);
