@@ -16,7 +16,7 @@ function namesWithoutVariable(): NameMap {
   }
   // Every Node process of a run loads this file, and none of them needs the library.
   const { projectNames } = createRequire(__filename)('./index.cjs') as typeof Library;
-  return toNameMap(projectNames());
+  return toNameMap(projectNames({ skipDisallowed: true }));
 }
 
 overrideLookups(namesFromEnvironment() ?? namesWithoutVariable());

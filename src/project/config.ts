@@ -72,18 +72,37 @@ function addressesFor(target: unknown): string[] {
   throw invalid(`${quote(target)} is neither "loopback" nor an IP address${fault}.`);
 }
 
+/** Which of a variant's names are taken, and at which addresses. */
+export interface Selection {
+  allowDomains?: readonly string[] | undefined;
+  /** The names of an enclosing run. Those that any variant has keep the run's addresses, and need no allowing again. */
+  ofRun?: NameMap | undefined;
+  skipDisallowed?: boolean | undefined;
+}
+
 /** A variant's names, or `undefined` if there is no such variant. Throws for a name outside the allowed domains. */
 export function namesOf(
   { file, variants }: Config,
   variant: string,
-  allowDomains?: readonly string[],
+  { allowDomains, ofRun, skipDisallowed }: Selection,
 ): NameMap | undefined {
   const declared = variants.get(variant);
   if (!declared) return undefined;
   const domains = allowedDomains(allowDomains);
-  for (const [name, { keys }] of declared) {
+  const names = new Map<string, readonly string[]>();
+  for (const [name, { addresses, keys }] of declared) {
     const verdict = judge(name, domains, 'project');
-    if ('reason' in verdict) throw mistake(file, keys, verdict.reason);
+    if ('name' in verdict || ofRun?.has(name)) names.set(name, addresses);
+    else if (!skipDisallowed) {
+      throw mistake(
+        file,
+        keys,
+        verdict.reason.replace(/--allow-domain \S+(?=\.$)/, '$& (allowDomains in the library)'),
+      );
+    }
   }
-  return new Map(Array.from(declared, ([name, { addresses }]) => [name, addresses]));
+  for (const [name, addresses] of ofRun ?? []) {
+    if ([...variants.values()].some((one) => one.has(name))) names.set(name, addresses);
+  }
+  return names;
 }

@@ -2,14 +2,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type NameMap, toEntries } from '../document/name-map.ts';
-import { checkOptions } from '../document/options.ts';
+import { BOOLEAN, checkOptions } from '../document/options.ts';
 import { attempt, invalid, quote } from '../errors.ts';
 import { checkoutTitle } from '../hosts/checkout-title.ts';
 import type { Hosts } from '../hosts/hosts.ts';
 import { HOSTS_RULES, toSettings } from '../hosts/settings.ts';
 import { cutBlocks } from '../hosts/synced-blocks.ts';
+import { namesFromEnvironment } from '../lookup/names-variable.ts';
 import { DOMAINS, TEXT } from '../sync/trust.ts';
-import { checkConfig, DEFAULT_VARIANT, namesOf } from './config.ts';
+import { checkConfig, DEFAULT_VARIANT, namesOf, type Selection } from './config.ts';
 import { nearest, projectIn } from './find.ts';
 
 /** Which project, and which of its names. */
@@ -34,12 +35,17 @@ export interface ProjectPlan {
   names: NameMap;
 }
 
-export function planProject({ cwd = '.', variant: asked, allowDomains, hostsFile }: ProjectOptions): ProjectPlan {
+export function planProject({
+  cwd = '.',
+  variant: asked,
+  hostsFile,
+  ...selection
+}: ProjectOptions & Selection): ProjectPlan {
   const config = checkConfig(nearest(cwd, projectIn));
   const { file } = config;
   const block = checkoutTitle(path.dirname(file));
   const variant = asked ?? /^# variant: (\S+)/m.exec(blockReader(hostsFile)(block) ?? '')?.[1] ?? DEFAULT_VARIANT;
-  const names = namesOf(config, variant, allowDomains);
+  const names = namesOf(config, variant, selection);
   if (names) return { file, block, variant, names };
   const advice = asked === undefined ? ', which is in force. Give "hostwright up" one of' : '. It has';
   throw invalid(`${file} has no variant ${quote(variant)}${advice}: ${[...config.variants.keys()].join(', ')}.`);
@@ -68,8 +74,14 @@ function blockReader(hostsFile: ProjectOptions['hostsFile']): (title: string) =>
 
 /**
  * The project's names, as entries for `temporaryHosts` or `replace`.
+ * Under `hostwright run` they have the run's addresses, unless `variant` is given.
+ * With `skipDisallowed`, a name outside the allowed domains is left out instead of being an error.
  * Throws `ERR_NO_PROJECT`, `ERR_BAD_CONFIG`, and `ERR_INVALID_ARGUMENT` for an unknown variant.
  */
-export function projectNames(options?: ProjectOptions): { ip: string; names: string[] }[] {
-  return toEntries(planProject(checkOptions('projectNames()', options, PROJECT_RULES)).names);
+export function projectNames(
+  options?: ProjectOptions & { skipDisallowed?: boolean | undefined },
+): { ip: string; names: string[] }[] {
+  const given = checkOptions('projectNames()', options, { ...PROJECT_RULES, skipDisallowed: BOOLEAN });
+  const ofRun = given.variant === undefined ? namesFromEnvironment() : undefined;
+  return toEntries(planProject({ ...given, ofRun }).names);
 }

@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { chromiumArgs, projectUp } from '../../src/index.ts';
+import { chromiumArgs, projectNames, projectUp } from '../../src/index.ts';
 import { COMMAND, PROJECT, run as runProgram } from '../support/processes.ts';
 import { LOCALHOST, scratchDirectory, scratchFile, textOf } from '../support/scratch.ts';
 import { checkout, node } from './support.ts';
@@ -66,6 +66,17 @@ describe.concurrent('run --rootless', () => {
     );
   });
 
+  test.for([
+    [['--variant', 'staging'], [], '10.20.0.5'],
+    [['api.shop.test=127.0.0.77'], [], '127.0.0.77'],
+    [['other.test'], [], '127.0.0.1'],
+    [['--variant', 'staging'], ['--variant', 'default'], '127.0.0.1'],
+  ])('inside a run with %j, a run with %j gives %s', async ([outer, inner, ip], { expect }) => {
+    const script = [process.execPath, COMMAND, 'run', '--rootless', ...inner, ...node(lookUp('api.shop.test'))];
+    const ran = await checkout().run(['run', '--rootless', ...outer, '--', ...script]);
+    expect(ran).toMatchObject({ status: 0, stdout: `${ip}\n` });
+  });
+
   test("the user's NODE_OPTIONS stay, and the package may be in a directory with spaces", async ({ expect }) => {
     const home = join(scratchDirectory(), 'my tools');
     cpSync(join(PROJECT, 'dist'), join(home, 'dist'), { recursive: true });
@@ -84,9 +95,9 @@ describe.concurrent('run --rootless', () => {
   });
 
   test.for(['--require', '--import'])(
-    "node %s hostwright/register takes the project's names",
+    "node %s hostwright/register takes the project's names, and skips those outside .test",
     async (flag, { expect }) => {
-      const { cwd } = checkout();
+      const { cwd } = checkout({ names: { 'dev.shop.example': '10.0.0.6', 'db.shop.test': '10.0.0.5' } });
       mkdirSync(join(cwd, 'node_modules'));
       symlinkSync(PROJECT, join(cwd, 'node_modules/hostwright'), 'junction');
       const ran = await runProgram(process.execPath, [flag, 'hostwright/register', '-e', lookUp('db.shop.test')], {
@@ -105,4 +116,20 @@ test('chromiumArgs takes entries, or else the names of the run', () => {
   vi.stubEnv('HOSTWRIGHT_NAMES', 'a.test=nowhere');
   expect(() => chromiumArgs()).toThrow(/^HOSTWRIGHT_NAMES: "nowhere" is not an IP address/);
   vi.unstubAllEnvs();
+});
+
+test('projectNames follows the enclosing run, and trusts no other name because of it', ({ onTestFinished }) => {
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const { options } = checkout({
+    names: { 'a.test': '10.0.0.1', 'b.example': '10.0.0.2' },
+    variants: { staging: { 'a.test': '10.20.0.1', 'c.test': '10.20.0.3' } },
+  });
+  const words = (more = {}) => projectNames({ ...options, ...more }).map(({ ip, names }) => `${names}=${ip}`);
+  const staging = ['a.test=10.20.0.1', 'b.example=10.0.0.2', 'c.test=10.20.0.3'];
+  vi.stubEnv('HOSTWRIGHT_NAMES', `${staging},other.test`);
+  expect(words()).toEqual(staging);
+  expect(words({ variant: 'default', allowDomains: ['example'] })).toEqual(['a.test=10.0.0.1', 'b.example=10.0.0.2']);
+  vi.stubEnv('HOSTWRIGHT_NAMES', 'other.test');
+  expect(words).toThrow(/b\.example is outside.*allowDomains/);
+  expect(words({ skipDisallowed: true })).toEqual(['a.test=10.0.0.1']);
 });
