@@ -3,6 +3,7 @@ import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { createLogger, createServer } from 'vite';
 import { expect, test, vi } from 'vitest';
+import { viteHosts } from '../src/cli/commands/run/vite-hosts.ts';
 import { readHosts } from '../src/index.ts';
 import { devHosts } from '../src/vite.ts';
 import { checkout } from './project/support.ts';
@@ -115,6 +116,23 @@ test('under run, Vite accepts the loopback names with no setting', async () => {
     status: 0,
     stdout: 'app.test 200\nxn--bcher-kva.test 200\nmine.test 200\nfar.test 403\n',
   });
+});
+
+test.each([
+  ['shop.test', undefined, 'shop.test'],
+  ['api.shop.test shop.test', undefined, '.shop.test'],
+  ['a.shop.test b.shop.test', undefined, '.shop.test'],
+  ['shop.example api.shop.example', undefined, '.shop.example'],
+  ['shop.test app.localhost', undefined, 'shop.test'],
+  ['shop.test api.shop.test', '.shop.test', '.shop.test'],
+  ['a.test b.test', '.test', '.test'],
+  ['api.shop.test', 'shop.test', '.shop.test'],
+  ['shop.test myshop.test', undefined, 'shop.test,myshop.test'],
+  ['a.shop.example b.shop.example', undefined, 'a.shop.example,b.shop.example'],
+  ['dev.shop.example', 'shop.example', 'shop.example,dev.shop.example'],
+  ['shop.test a.test', '.shop.test', '.shop.test,a.test'],
+])('for %s and the value %s, run tells Vite %s', (names, given, expected) => {
+  expect(viteHosts(names.split(' '), given)).toBe(expected);
 });
 
 test('the test fixture passes, and cleans up', async () => {

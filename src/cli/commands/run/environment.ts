@@ -4,6 +4,7 @@ import { loopbackNames, type NameMap } from '../../../document/name-map.ts';
 import { formatNames, namesFromEnvironment } from '../../../lookup/names-variable.ts';
 import { withPreload } from '../../../lookup/preload-option.ts';
 import { resolverRules } from '../../../lookup/resolver-rules.ts';
+import { viteHosts } from './vite-hosts.ts';
 
 const VITE_HOSTS = '__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS';
 
@@ -16,8 +17,8 @@ export function environmentFor(own: NameMap, rootless = false): NodeJS.ProcessEn
     HOSTWRIGHT_CHROMIUM_RULES: resolverRules(names),
   };
   // Vite answers 403 to a name that it was not told about, in case DNS rebinds it. These are pinned.
-  const local = loopbackNames(own);
-  if (local.length > 0) env[VITE_HOSTS] = [...new Set([env[VITE_HOSTS], ...local].filter(Boolean))].join(',');
+  const allowed = viteHosts(loopbackNames(own), env[VITE_HOSTS]);
+  if (allowed) env[VITE_HOSTS] = allowed;
   if (rootless) env.NODE_OPTIONS = withPreload(env.NODE_OPTIONS, path.join(__dirname, '../register.cjs'));
   return env;
 }
