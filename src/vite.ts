@@ -2,7 +2,7 @@
 import { loopbackNames, type NameMap, toEntries, toNameMap } from './document/name-map.ts';
 import type { NewEntry } from './document/operation.ts';
 import { checkOptions, type Rule } from './document/options.ts';
-import { invalid, messageOf } from './errors.ts';
+import { hasCode, invalid, messageOf } from './errors.ts';
 import { checkLeaseEntries, type Lease, temporaryHosts } from './hosts/lease.ts';
 import { WRITE_RULES } from './hosts/settings.ts';
 import { namesFromEnvironment } from './lookup/names-variable.ts';
@@ -50,11 +50,12 @@ export function devHosts(options?: DevHostsOptions): DevHostsPlugin {
     name: 'hostwright',
     apply: 'serve',
     config({ root, server }) {
-      // An enclosing `hostwright run` has already chosen the names, and seen to them.
+      // An enclosing `hostwright run` has already seen to its own names.
       const ofRun = namesFromEnvironment();
-      const names = fixed ?? ofRun ?? planProject({ ...given, cwd: cwd ?? root }).names;
+      const names = fixed ?? namesOfProject({ ...given, cwd: cwd ?? root }, ofRun);
       unmapped = new Map([...names].filter(([name]) => !ofRun?.has(name)));
-      return server?.allowedHosts === true ? undefined : { server: { allowedHosts: loopbackNames(names) } };
+      const allowedHosts = [...new Set([names, ofRun ?? new Map()].flatMap(loopbackNames))];
+      return server?.allowedHosts === true ? undefined : { server: { allowedHosts } };
     },
     async configureServer({ config }) {
       // Vitest starts a dev server only to transform files.
@@ -74,6 +75,16 @@ export function devHosts(options?: DevHostsOptions): DevHostsPlugin {
       leases.delete(config);
     },
   };
+}
+
+/** Under a run, there need not be a project. */
+function namesOfProject(options: ProjectUpOptions, ofRun: NameMap | undefined): NameMap {
+  try {
+    return planProject({ ...options, ofRun }).names;
+  } catch (error) {
+    if (ofRun && hasCode(error, 'ERR_NO_PROJECT')) return ofRun;
+    throw error;
+  }
 }
 
 export default devHosts;

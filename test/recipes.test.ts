@@ -94,6 +94,24 @@ test.each([
   expect(textOf(hostsFile)).toBe(LOCALHOST);
 });
 
+test.each([
+  ['a project', () => checkout({ names: ['shop.test'] }).cwd, ['shop.test', 'extra.test']],
+  ['no project', () => scratchDirectory(), ['extra.test']],
+])('under a run with other names, the plugin serves those too, with %s', async (_, root, allowed) => {
+  const hostsFile = scratchFile();
+  vi.stubEnv('HOSTWRIGHT_NAMES', 'extra.test');
+  const server = await createServer({
+    configFile: false,
+    root: root(),
+    logLevel: 'silent',
+    server: { middlewareMode: true, ws: false },
+    plugins: [devHosts({ hostsFile })],
+  }).finally(() => vi.unstubAllEnvs());
+  const written = textOf(hostsFile).match(/(?<=^::1 )\w+\.test$/gm) ?? [];
+  await server.close();
+  expect([server.config.server.allowedHosts, written]).toEqual([allowed, allowed.slice(0, -1)]);
+});
+
 const ASKS_VITE = `
 import { get } from 'node:http';
 import { createLogger, createServer } from 'vite';
