@@ -51,6 +51,11 @@ export function planProject({
   throw invalid(`${file} has no variant ${quote(variant)}${advice}: ${[...config.variants.keys()].join(', ')}.`);
 }
 
+/** None if there is no project, or its file has a mistake. */
+export function variantsOfProject(): string[] {
+  return attempt(() => [...checkConfig(nearest('.', projectIn)).variants.keys()]) ?? [];
+}
+
 /** The block itself records the variant, so that `undo` and `down` cannot leave the two apart. */
 export function queuePlan(hosts: Hosts, { names, variant }: ProjectPlan): Hosts {
   return hosts.replace(toEntries(names), { notes: variant === DEFAULT_VARIANT ? [] : [`variant: ${variant}`] });

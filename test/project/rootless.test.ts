@@ -77,6 +77,17 @@ describe.concurrent('run --rootless', () => {
     expect(ran).toMatchObject({ status: 0, stdout: `${ip}\n` });
   });
 
+  test("a variant's word is not taken for a name", async ({ expect }) => {
+    const { run } = checkout();
+    expect(await run(['run', '--rootless', 'staging', ...node('console.log(1)')])).toMatchObject({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringContaining('--variant staging'),
+    });
+    const ran = await run(['run', '--rootless', 'staging=10.0.0.1', 'db', ...node(lookUp('staging'))]);
+    expect(ran.stdout).toBe('10.0.0.1\n');
+  });
+
   test("the user's NODE_OPTIONS stay, and the package may be in a directory with spaces", async ({ expect }) => {
     const home = join(scratchDirectory(), 'my tools');
     cpSync(join(PROJECT, 'dist'), join(home, 'dist'), { recursive: true });

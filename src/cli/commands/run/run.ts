@@ -75,9 +75,11 @@ export function defineRun(program: Command): void {
 
 async function entriesFor(words: string[], flags: Flags): Promise<CheckedEntry[]> {
   if (words.length > 0) {
-    if (flags.variant === undefined && !flags.allowDomain)
-      return checkLeaseEntries(words.map(parseNameWord), flags.dual);
-    throw invalid("--variant and --allow-domain are for the project's names, so give no others.");
+    if (flags.variant !== undefined || flags.allowDomain) {
+      throw invalid("--variant and --allow-domain are for the project's names, so give no others.");
+    }
+    await refuseVariants(words);
+    return checkLeaseEntries(words.map(parseNameWord), flags.dual);
   }
   const { projectNames } = await import('../../../project/plan.ts');
   try {
@@ -85,6 +87,16 @@ async function entriesFor(words: string[], flags: Flags): Promise<CheckedEntry[]
   } catch (error) {
     throw hasCode(error, 'ERR_NO_PROJECT') ? invalid(`Give names before the --. ${messageOf(error)}`) : error;
   }
+}
+
+/** `up` takes its variant as a word, so it is easy to give one here, where it would be a name. */
+async function refuseVariants(words: string[]): Promise<void> {
+  const dotless = words.filter((word) => !/[.=]/.test(word));
+  if (dotless.length === 0) return;
+  const variants = (await import('../../../project/plan.ts')).variantsOfProject();
+  const word = dotless.find((one) => variants.includes(one));
+  if (word === undefined) return;
+  throw invalid(`${word} is a variant of the project. Use --variant ${word}, or ${word}=127.0.0.1 if it is a name.`);
 }
 
 async function showDryRun(entries: CheckedEntry[], flags: Flags): Promise<void> {
