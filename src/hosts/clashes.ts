@@ -1,8 +1,10 @@
 // A checkout's block that gives one of our names another address.
+import path from 'node:path';
 import { hasAddress, type NameMap } from '../document/name-map.ts';
 import type { Warning } from '../document/operation.ts';
 import { entriesNamed } from '../document/query/entries.ts';
 import { Table } from '../document/table/table.ts';
+import { attempt } from '../errors.ts';
 import { checkoutOf, isCheckoutGone } from './checkout-title.ts';
 import type { Contents } from './read.ts';
 
@@ -17,10 +19,8 @@ export function withClashes(warnings: readonly Warning[], contents: Contents, na
     const titles = new Set(rivals.flatMap(({ block }) => (block && checkoutOf(block) ? block : [])));
     for (const title of titles) {
       const theirs = rivals.filter(({ block }) => block === title).map(({ ip }) => ip);
-      const fix = isCheckoutGone(title)
-        ? 'That checkout is gone, so run "hostwright prune".'
-        : 'Run "hostwright down" there, or use "hostwright run --rootless".';
-      const message = `The checkout ${checkoutOf(title)} points ${name} at ${theirs.join(' and ')}, which programs may get instead of ${addresses.join(' and ')}. ${fix}`;
+      const { who, fix } = describeRival(title, own);
+      const message = `${who} points ${name} at ${theirs.join(' and ')}, which programs may get instead of ${addresses.join(' and ')}. ${fix}`;
       clashes.push({ code: 'shadowed', message });
     }
     if (rivals.every(({ block }) => block && titles.has(block))) {
@@ -28,4 +28,20 @@ export function withClashes(warnings: readonly Warning[], contents: Contents, na
     }
   }
   return [...clashes, ...others];
+}
+
+function describeRival(title: string, own: string): { who: string; fix: string } {
+  const directory = checkoutOf(title);
+  const rootless = 'use "hostwright run --rootless".';
+  // Temporary names have a block of their own, so they can clash with the checkout in which they are asked for.
+  if (!checkoutOf(own) && attempt(() => (process.cwd() + path.sep).startsWith(directory + path.sep))) {
+    return {
+      who: `The block that "hostwright up" wrote for ${directory}`,
+      fix: `Change it with "hostwright up VARIANT", or ${rootless}`,
+    };
+  }
+  const fix = isCheckoutGone(title)
+    ? 'That checkout is gone, so run "hostwright prune".'
+    : `Run "hostwright down" there, or ${rootless}`;
+  return { who: `The checkout ${directory}`, fix };
 }

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { Hosts, projectDown, projectNames, projectStatus, projectUp, temporaryHosts } from '../../src/index.ts';
 import { LOCALHOST, scratchDirectory, scratchFile, textOf } from '../support/scratch.ts';
 import { command, sudoMachine } from '../support/sudo-machine.ts';
-import { checkout, SHOP } from './support.ts';
+import { checkout, node, SHOP } from './support.ts';
 
 const linesOf = (file: string, name: string) =>
   textOf(file)
@@ -55,6 +55,21 @@ describe.concurrent('the commands', () => {
     await lease.release();
     expect((await second.run(['prune'])).stdout).toBe('Removed 1 abandoned block\n');
     expect(linesOf(first.hostsFile, 'api.shop.test')).toEqual(['10.20.0.5 api.shop.test']);
+  });
+
+  test("a run that clashes with its own checkout's block names the ways out", async ({ expect }) => {
+    const { run, options, cwd } = checkout();
+    await projectUp(options);
+    const { stderr } = await run(['run', '--variant', 'staging', ...node('0')]);
+    expect(stderr).toContain(`The block that "hostwright up" wrote for ${cwd} points api.shop.test at 127.0.0.1`);
+    expect(stderr).toContain('"hostwright up VARIANT", or use "hostwright run --rootless"');
+  });
+
+  test("run writes nothing while another checkout's block gives its names", async ({ expect }) => {
+    const { options, hostsFile } = checkout();
+    await projectUp(options);
+    const show = node('process.stdout.write(fs.readFileSync(process.env.HOSTWRIGHT_FILE))');
+    expect((await checkout(SHOP, hostsFile).run(['run', ...show])).stdout).toBe(textOf(hostsFile));
   });
 
   test("prune leaves the block of another system's checkout", async ({ expect }) => {
