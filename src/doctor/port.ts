@@ -50,6 +50,8 @@ export async function portFindings(name: string, { port, tried }: PortCheck): Pr
   const server = (await tryEach(untried, port)).find(({ listens }) => listens)?.ip;
   const message = `Nothing listens on port ${port} at ${addresses.join(' or ')}, where ${name} points`;
   if (server === undefined) return [note('port-closed', `${message}.`, 'Start the server, or check its port.')];
-  const fix = `Run "hostwright add ${name} --dual", or make the server listen on ${addresses[0]}.`;
+  const fix =
+    `If ${name} is a project's name, set it to "loopback" in the project's file and run "hostwright up". ` +
+    `Otherwise run "hostwright add ${name} --dual". Or make the server listen on ${addresses[0]}.`;
   return [problem('other-address', `${message}, but a server does at ${server}.`, fix)];
 }

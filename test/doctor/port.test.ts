@@ -35,6 +35,7 @@ test('doctor finds the server at the loopback address that the name lacks', asyn
   expect(findings).toMatchObject([
     { code: 'other-address', severity: 'problem', message: expect.stringContaining('does at 127.0.0.1') },
   ]);
+  expect(findings[0].fix).toMatch(/"loopback" in the project's file and run "hostwright up".*add a\.test --dual/);
 });
 
 test("the command tries a URL's port", async (context) => {
