@@ -3,6 +3,7 @@ import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { createLogger, createServer } from 'vite';
 import { expect, test, vi } from 'vitest';
+import { viteHosts } from '../src/cli/commands/run/vite-hosts.ts';
 import { readHosts } from '../src/index.ts';
 import { devHosts } from '../src/vite.ts';
 import { checkout } from './project/support.ts';
@@ -93,6 +94,24 @@ test.each([
   expect(textOf(hostsFile)).toBe(LOCALHOST);
 });
 
+test.each([
+  ['a project', () => checkout({ names: ['shop.test'] }).cwd, ['shop.test', 'extra.test']],
+  ['no project', () => scratchDirectory(), ['extra.test']],
+])('under a run with other names, the plugin serves those too, with %s', async (_, root, allowed) => {
+  const hostsFile = scratchFile();
+  vi.stubEnv('HOSTWRIGHT_NAMES', 'extra.test');
+  const server = await createServer({
+    configFile: false,
+    root: root(),
+    logLevel: 'silent',
+    server: { middlewareMode: true, ws: false },
+    plugins: [devHosts({ hostsFile })],
+  }).finally(() => vi.unstubAllEnvs());
+  const written = textOf(hostsFile).match(/(?<=^::1 )\w+\.test$/gm) ?? [];
+  await server.close();
+  expect([server.config.server.allowedHosts, written]).toEqual([allowed, allowed.slice(0, -1)]);
+});
+
 const ASKS_VITE = `
 import { get } from 'node:http';
 import { createLogger, createServer } from 'vite';
@@ -115,6 +134,23 @@ test('under run, Vite accepts the loopback names with no setting', async () => {
     status: 0,
     stdout: 'app.test 200\nxn--bcher-kva.test 200\nmine.test 200\nfar.test 403\n',
   });
+});
+
+test.each([
+  ['shop.test', undefined, 'shop.test'],
+  ['api.shop.test shop.test', undefined, '.shop.test'],
+  ['a.shop.test b.shop.test', undefined, '.shop.test'],
+  ['shop.example api.shop.example', undefined, '.shop.example'],
+  ['shop.test app.localhost', undefined, 'shop.test'],
+  ['shop.test api.shop.test', '.shop.test', '.shop.test'],
+  ['a.test b.test', '.test', '.test'],
+  ['api.shop.test', 'shop.test', '.shop.test'],
+  ['shop.test myshop.test', undefined, 'shop.test,myshop.test'],
+  ['a.shop.example b.shop.example', undefined, 'a.shop.example,b.shop.example'],
+  ['dev.shop.example', 'shop.example', 'shop.example,dev.shop.example'],
+  ['shop.test a.test', '.shop.test', '.shop.test,a.test'],
+])('for %s and the value %s, run tells Vite %s', (names, given, expected) => {
+  expect(viteHosts(names.split(' '), given)).toBe(expected);
 });
 
 test('the test fixture passes, and cleans up', async () => {
