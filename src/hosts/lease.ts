@@ -4,7 +4,7 @@ import type { CheckedEntry, NewEntry, Warning } from '../document/operation.ts';
 import { BOOLEAN, checkOptions } from '../document/options.ts';
 import { invalid, quote } from '../errors.ts';
 import { withClashes } from './clashes.ts';
-import { openElevatedSession } from './elevated-session.ts';
+import { hasHelper, openElevatedSession } from './elevated-session.ts';
 import { Hosts } from './hosts.ts';
 import { hasLastingEntries } from './lasting.ts';
 import { isLeaseTitle, newLeaseTitle } from './lease-title.ts';
@@ -54,11 +54,10 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
   const contents = await readContents(toSettings({ hostsFile: hosts.hostsFile })).catch(() => undefined);
   const explained = (warnings: Warning[]): Warning[] =>
     contents && warnings.length > 0 ? withClashes(warnings, contents, toNameMap(checked), block) : warnings;
+  const hasLeases = contents?.outline.regions.some(({ title }) => isLeaseTitle(title)) === true;
   if (contents && hasLastingEntries(hosts.hostsFile, contents, checked)) {
     // Tidying up is not worth a prompt, or a failure.
-    if (contents.outline.regions.some(({ title }) => isLeaseTitle(title))) {
-      await pruneBlocks({ ...writing, sudo: false }, () => {}).catch(() => {});
-    }
+    if (hasLeases) await pruneBlocks({ ...writing, sudo: false }, () => {}).catch(() => {});
     const { warnings } = await new Hosts({ ...writing, header: block, noWrites: true })
       .replace(checked)
       .previewInPieces();
@@ -69,8 +68,9 @@ export async function temporaryHosts(entries: readonly (NewEntry | string)[], op
   const session = openElevatedSession(hosts.hostsFile);
   const warnings: Warning[] = [];
   try {
+    const setupOnly = hasLeases && (await goesThroughSetup(hosts.hostsFile, given, checked));
     // An abandoned block comes earlier in the file, so its names would win over ours.
-    await pruneBlocks(writing, (message) => warnings.push({ code: 'not-pruned', message }));
+    await pruneBlocks(writing, (message) => warnings.push({ code: 'not-pruned', message }), { setupOnly });
     for (const warning of (await hosts.replace(checked).flush()).warnings) warnings.push(warning);
   } catch (error) {
     await session.end();
@@ -102,6 +102,12 @@ export function checkLeaseEntries(entries: readonly (NewEntry | string)[], dual 
     checkEntry(typeof entry === 'string' ? { ip: '127.0.0.1', names: entry } : entry),
   );
   return dual ? withLoopbackCounterparts(checked) : checked;
+}
+
+/** Whether the helper of `setup` will add these names, so that pruning must not bring a prompt of its own. */
+async function goesThroughSetup(file: string, options: WriteOptions, entries: CheckedEntry[]): Promise<boolean> {
+  if (!options.sudo || options.atomicWrites === false || hasHelper(file)) return false;
+  return (await import('./setup/client.ts')).setupAllows(file, entries);
 }
 
 function releaseAll(): void {

@@ -7,7 +7,7 @@ import { ADD, ONE_CONTAINER, typePassword } from '../../elevation/support.ts';
 import { needs } from '../../support/needs.ts';
 import { until } from '../../support/processes.ts';
 import { textOf } from '../../support/scratch.ts';
-import { command, NODE, script, sudoMachine, UID, WITH_PASSWORD } from '../../support/sudo-machine.ts';
+import { command, NODE, PROMPT, script, sudoMachine, UID, WITH_PASSWORD } from '../../support/sudo-machine.ts';
 
 const RULES = `${WITH_PASSWORD}\n@includedir /etc/sudoers.d`;
 const SETUP = command('setup', '--user', 'tester');
@@ -216,6 +216,21 @@ describe.concurrent('the installed helper', () => {
     const session = machine.onTerminal(command('add', '10.0.0.1', 'bank.example', '--sudo'));
     await typePassword(session);
     expect([(await session.done).status, textOf(machine.file)]).toEqual([0, expect.stringContaining('bank.example')]);
+  });
+
+  test('lets a run go ahead past an abandoned block that it may not remove', async (context) => {
+    const machine = await setUp(context);
+    const abandon = (name) => command('run', name, '--sudo', '--', 'sh', '-c', 'kill -9 $PPID');
+    await machine.asRoot(abandon('bank.example'));
+    const before = textOf(machine.file);
+    expect(before).toContain('bank.example');
+    await machine.asUser(abandon('old.test'));
+    expect(textOf(machine.file)).toContain('old.test');
+    const session = machine.onTerminal(command('run', 'r.test', '--sudo', '--', 'cat', '/etc/hosts'));
+    const { status, stdout } = await session.done;
+    expect(stdout).toMatch(/abandoned block stays.*bank\.example.*127\.0\.0\.1 r\.test/s);
+    expect(stdout).not.toContain(PROMPT);
+    expect([status, textOf(machine.file)]).toEqual([0, before]);
   });
 
   test('flushes, and serves a watcher whose block is there already', async (context) => {
