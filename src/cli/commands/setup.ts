@@ -39,7 +39,8 @@ async function setup(flags: Flags): Promise<void> {
   const { planSetup } = await import('../../hosts/setup/plan.ts');
   const { describePolicy } = await import('../../hosts/setup/policy.ts');
   const grant = (plan: SetupPlan): string =>
-    `${plan.user.name} can change ${describePolicy(plan.policy)}, with --sudo and no password.\n`;
+    `${plan.user.name} can change ${describePolicy(plan.policy)}, with --sudo and no password.\n` +
+    plan.dropped.map((uid) => `The rule leaves out the id ${uid}, which no user has.\n`).join('');
 
   // Whatever can be refused is refused before a prompt, and before anything is made.
   const plan = await planSetup(user, allowDomain);

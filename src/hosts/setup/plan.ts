@@ -1,5 +1,5 @@
 // What `hostwright setup` would install. It changes nothing, and needs no rights.
-import { spawnSync } from 'node:child_process';
+import { type SpawnSyncReturns, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { isRootOnly } from '../../disk/root-only.ts';
@@ -28,6 +28,8 @@ export interface SetupFile {
 export interface SetupPlan {
   user: User;
   policy: Policy;
+  /** Ids that had a policy, and belong to no user any more. */
+  dropped: number[];
   /** All that `DIRECTORY` will hold. */
   files: SetupFile[];
   rule: SetupFile;
@@ -41,7 +43,7 @@ const LAUNCH = `#!/bin/sh
 cd / && exec /usr/bin/env -i ${NODE_COPY} ${NODE_FLAGS.join(' ')} ${SCRIPT} "$SUDO_UID" 2>/dev/null
 `;
 
-/** Earlier users and domains are kept. Throws if the result would not be safe. */
+/** Earlier users who still exist are kept, with their domains. Throws if the result would not be safe. */
 export async function planSetup(name: string | undefined, domains: readonly string[]): Promise<SetupPlan> {
   const added = domains.map(checkPolicyDomain);
   const user = findUser(name);
@@ -49,8 +51,12 @@ export async function planSetup(name: string | undefined, domains: readonly stri
   if (!isNode() || embeddingApplication()) throw new HostsError('ERR_SETUP', 'setup copies Node, so run it with Node.');
   assertSelfContained(process.execPath);
 
-  const policies = new Map(installedUsers().map((uid) => [uid, readPolicy(uid)]));
-  const policy = { domains: [...new Set([DEFAULT_DOMAIN, ...(policies.get(user.uid)?.domains ?? []), ...added])] };
+  const others = installedUsers().filter((uid) => uid !== user.uid);
+  // The next user to be given the id would inherit the rule.
+  const dropped = others.filter((uid) => !hasUser(uid));
+  const policies = new Map(others.filter((uid) => !dropped.includes(uid)).map((uid) => [uid, readPolicy(uid)]));
+  const earlier = attempt(() => readPolicy(user.uid))?.domains ?? [];
+  const policy = { domains: [...new Set([DEFAULT_DOMAIN, ...earlier, ...added])] };
   policies.set(user.uid, policy);
   const { source } = await import('../helper-source.ts');
   const script = (): Buffer => Buffer.from(`${source}\nexports.serveSetup(process.argv[2]);\n`);
@@ -68,7 +74,7 @@ export async function planSetup(name: string | undefined, domains: readonly stri
   const content = `# From "hostwright setup". A number after # is a user's id.
 ${users} ALL=(root) NOPASSWD:NOSETENV: ${LAUNCHER} ""
 `;
-  return { user, policy, files, rule: { path: RULE, mode: 0o440, what: 'the sudoers rule', content } };
+  return { user, policy, dropped, files, rule: { path: RULE, mode: 0o440, what: 'the sudoers rule', content } };
 }
 
 /** The absolute path of sudo or visudo. A user's PATH often lacks the latter. */
@@ -91,12 +97,22 @@ function installedUsers(): number[] {
   return names.flatMap((name) => /^policy-(\d+)\.json$/.exec(name)?.[1] ?? []).map(Number);
 }
 
+/** macOS has no `getent`, and the `id` of BusyBox takes no number. */
+function hasUser(uid: number): boolean {
+  const getent = findSystemProgram('getent');
+  return (getent ? spawnSync(getent, ['passwd', `${uid}`]) : runId('-un', `${uid}`)).status === 0;
+}
+
 /** `id` also knows the users of a directory service, as macOS has. */
+function runId(flag: string, user: string | undefined): SpawnSyncReturns<string> {
+  const args = user === undefined ? [flag] : [flag, '--', user];
+  return spawnSync(findSystemProgram('id') ?? '/usr/bin/id', args, { encoding: 'utf8' });
+}
+
 function findUser(given: string | undefined): User {
   const name = given ?? (process.getuid?.() === 0 ? process.env.SUDO_USER : undefined);
   const [known = '', uid, gid] = ['-un', '-u', '-g'].map((flag) => {
-    const args = name === undefined ? [flag] : [flag, '--', name];
-    const { status, stdout } = spawnSync(findSystemProgram('id') ?? '/usr/bin/id', args, { encoding: 'utf8' });
+    const { status, stdout } = runId(flag, name);
     if (status !== 0) throw invalid(`There is no user ${quote(name ?? process.getuid?.())}.`);
     return stdout.trim();
   });

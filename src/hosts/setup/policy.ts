@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { isSystemName } from '../../document/list/system-names.ts';
 import { isLoopback } from '../../document/syntax/address.ts';
 import { isValidName, nameKey, withoutFinalDot } from '../../document/syntax/name.ts';
-import { HostsError, invalid, quote } from '../../errors.ts';
+import { attempt, HostsError, invalid, quote } from '../../errors.ts';
 import { policyFile } from './paths.ts';
 
 /** One user's policy, as it is stored. `.localhost` needs no mention. */
@@ -22,7 +22,10 @@ const PRIVATE = /^(10\.|172\.(1[6-9]|2\d|3[01])\.|192\.168\.|f[cd][\da-f]{2}:[\d
 const PRIVATE_TOP_LEVELS = ['test', 'example', 'invalid', 'internal', 'local', 'home', 'corp'];
 
 export function readPolicy(uid: number): Policy {
-  return JSON.parse(fs.readFileSync(policyFile(uid), 'utf8'));
+  const file = policyFile(uid);
+  const policy = attempt(() => JSON.parse(fs.readFileSync(file, 'utf8')));
+  if (Array.isArray(policy?.domains) && policy.domains.every((one: unknown) => typeof one === 'string')) return policy;
+  throw new HostsError('ERR_SETUP', `${file} is damaged. Delete it, and run "hostwright setup" for its user again.`);
 }
 
 export function notAllowed(why: string): HostsError {

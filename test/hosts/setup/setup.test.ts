@@ -181,6 +181,23 @@ describe.concurrent('setup', () => {
     expect([machine.installed(), (await machine.asRoot(['/usr/sbin/visudo', '-c'])).status]).toEqual([[], 0]);
   });
 
+  test("rewrites its user's damaged policy, names another's, and drops a deleted user", async (context) => {
+    const machine = await setUp(context);
+    const [own, others] = [UID, 4243].map((uid) => `${DIRECTORY}/policy-${uid}.json`);
+    const users = textOf(machine.at('/etc/passwd'));
+    fs.appendFileSync(machine.at('/etc/passwd'), 'other:x:4243:4243::/:/bin/sh\n');
+    for (const text of ['', 'null', '{"domains":[1]}']) {
+      fs.writeFileSync(machine.at(others), text);
+      expect((await machine.asRoot(SETUP)).stderr).toContain(`error: ${others} is damaged`);
+    }
+    fs.writeFileSync(machine.at('/etc/passwd'), users);
+    fs.writeFileSync(machine.at(own), '{');
+    expect(await machine.asRoot(SETUP)).toMatchObject({ status: 0, stdout: expect.stringContaining('the id 4243') });
+    expect(textOf(machine.at(own))).toBe('{"domains":["test"]}\n');
+    expect(textOf(machine.at(RULE))).not.toContain('4243');
+    expect(fs.existsSync(machine.at(others))).toBe(false);
+  });
+
   test('puts the earlier set-up back if the new one does not work, and doctor says so', async (context) => {
     const machine = await setUp(context);
     fs.appendFileSync(machine.at('/etc/sudoers'), `${WITH_PASSWORD}\n`);
