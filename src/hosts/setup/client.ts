@@ -12,7 +12,21 @@ import { LAUNCHER, policyFile } from './paths.ts';
 import { allows, describePolicy, NOT_ALLOWED, notAllowed } from './policy.ts';
 import { GREETING, type SetupRequest, type Status, toBatch } from './protocol.ts';
 
+// sudo says these of a command that is missing, or on a disk mounted with noexec.
+const CANNOT_RUN = /command not found|(unable to|cannot) execute/;
+
 export type SetupState = ({ inForce: true } & Status) | { inForce: false; reason: string };
+
+/** The helper did not start, so the cause lies in sudoers or in what was installed. */
+export class NotStarted extends HostsError {
+  readonly refusedBySudo: boolean;
+
+  /** The launcher silences the helper, so a complaint is sudo's. */
+  constructor(complaint: string) {
+    super(NOT_ALLOWED, complaint.trim().split('\n').at(-1) || 'the helper did not start');
+    this.refusedBySudo = /\S/.test(complaint) && !CANNOT_RUN.test(complaint);
+  }
+}
 
 /** Whether `setup` was run for this user, and this is the file that it serves. Other users' tries would alarm sudo's log. */
 export function hasSetup(file: string): boolean {
@@ -43,14 +57,18 @@ export async function setupState(file: string): Promise<SetupState | undefined> 
   if (!hasSetup(file)) return undefined;
   return askSetup<Status>({ status: true }).then(
     ({ domains, version }) => ({ inForce: true, domains, version }),
-    (error: unknown) => ({ inForce: false, reason: messageOf(error) }),
+    (error: unknown) => {
+      // A refusal by the helper gives its own way out.
+      const fix = error instanceof NotStarted ? '. Run "hostwright setup" again' : '';
+      return { inForce: false, reason: messageOf(error).replace(/\.$/, '') + fix };
+    },
   );
 }
 
 export function describeSetup(state: SetupState): string {
   return state.inForce
     ? `The set-up of hostwright ${state.version} is in force: no password is needed for ${describePolicy(state)}.`
-    : `The set-up is not in force (${state.reason}). Run "hostwright setup" again.`;
+    : `The set-up is not in force: ${state.reason}.`;
 }
 
 export async function setupAllows(file: string, entries: readonly NewEntry[]): Promise<boolean> {
@@ -63,15 +81,17 @@ export async function setupAllows(file: string, entries: readonly NewEntry[]): P
 export async function askSetup<T extends object>(request: SetupRequest, as?: { uid: number; gid: number }): Promise<T> {
   const sudo = findProgram('sudo');
   if (!sudo) throw notAllowed('sudo is not installed');
+  // A status must show that the rule works, and -k keeps a remembered password from standing in for it.
+  const flags = 'status' in request ? ['-k', '-n'] : ['-n'];
   // With no terminal, sudo can neither read what is typed nor be stopped by it.
-  const child = spawn(sudo, ['-n', '--', LAUNCHER], { ...as, detached: true, cwd: '/' });
+  const child = spawn(sudo, [...flags, '--', LAUNCHER], { ...as, detached: true, cwd: '/' });
   child.stdin.on('error', () => {}).end(JSON.stringify(request));
   child.on('error', () => {});
   const [output = '', complaint = ''] = await Promise.all(
     [child.stdout, child.stderr].map(async (stream) => Buffer.concat(await stream.toArray()).toString()),
   );
   const [, text] = output.split(GREETING);
-  if (text === undefined) throw notAllowed(complaint.trim().split('\n').at(-1) || 'the helper did not start');
+  if (text === undefined) throw new NotStarted(complaint);
   const answer = attempt(() => JSON.parse(text) as T | Failure);
   // It may have written, so asking for a password now could make the change twice.
   if (!answer)

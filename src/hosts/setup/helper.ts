@@ -35,9 +35,11 @@ async function answer(uid: number): Promise<object> {
 async function prepare(uid: number, file: string): Promise<() => Promise<object>> {
   const request = await readRequest();
   const policy = readPolicy(uid);
-  if (!isRootOnly(file)) throw new Error(`users other than root can change ${file}`);
+  if (!isRootOnly(file))
+    throw new Error(`users other than root can change ${file}. Let only root write it and its directories`);
   // Results and refusals quote its lines.
-  if (!(fs.statSync(file).mode & fs.constants.S_IROTH)) throw new Error(`not everybody may read ${file}`);
+  if (!(fs.statSync(file).mode & fs.constants.S_IROTH))
+    throw new Error(`not everybody may read ${file}. Give it mode 644`);
   if (Object.keys(request).length === 1) {
     if ('status' in request) return async (): Promise<Status> => ({ ...policy, version: manifest.version });
     if ('flush' in request) return async () => flushNamed(file, request.flush);

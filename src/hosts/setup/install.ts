@@ -6,7 +6,7 @@ import path from 'node:path';
 import { syncDirectory, writeNewFile } from '../../disk/calls.ts';
 import { lockFile } from '../../disk/libraries.ts';
 import { attempt, cannot, HostsError, messageOf } from '../../errors.ts';
-import { askSetup } from './client.ts';
+import { askSetup, NotStarted } from './client.ts';
 import { assertSelfContained } from './node-copy.ts';
 import { DIRECTORY, RULE } from './paths.ts';
 import { NODE_COPY, type SetupFile, type SetupPlan, sudoProgram } from './plan.ts';
@@ -83,9 +83,9 @@ async function activate({ user: { name, uid, gid } }: SetupPlan): Promise<void> 
       move(staged(place), place);
     }
     await askSetup({ status: true }, { uid, gid }).catch((error: unknown) => {
-      const what = `The helper does not work for ${name} (${messageOf(error)}), so nothing was installed.`;
+      const what = `Nothing was installed, because the helper does not work for ${name}: ${messageOf(error).replace(/\.$/, '')}.`;
       const fix = `sudoers must include ${path.dirname(RULE)} after its other rules, and must not set requiretty.`;
-      throw new HostsError('ERR_SETUP', `${what} ${fix}`);
+      throw new HostsError('ERR_SETUP', error instanceof NotStarted && error.refusedBySudo ? `${what} ${fix}` : what);
     });
   } catch (error) {
     for (const [from, to] of done) fs.renameSync(to, from);

@@ -198,6 +198,28 @@ describe.concurrent('setup', () => {
     expect(fs.existsSync(machine.at(others))).toBe(false);
   });
 
+  test('blames the mode of the hosts file, and not sudoers', async (context) => {
+    const machine = await setUp(context);
+    fs.chmodSync(machine.file, 0o664);
+    fs.chownSync(machine.file, 0, 4243);
+    for (const said of [(await machine.asRoot(SETUP)).stderr, (await machine.hostwright('doctor')).stdout]) {
+      expect(said).toContain('can change /etc/hosts. Let only root write it');
+      expect(said).not.toMatch(/sudoers|setup" again/);
+    }
+  });
+
+  test('does not take a remembered password for a rule that works', async (context) => {
+    needs(context, 'time');
+    const machine = bare(context, { rule: `Defaults timestamp_timeout=5, timestamp_type=global\n${WITH_PASSWORD}` });
+    const session = machine.onTerminal(command('setup'));
+    await typePassword(session);
+    expect(await session.done).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('must include /etc/sudoers.d'),
+    });
+    expect(machine.installed()).toEqual([]);
+  });
+
   test('puts the earlier set-up back if the new one does not work, and doctor says so', async (context) => {
     const machine = await setUp(context);
     fs.appendFileSync(machine.at('/etc/sudoers'), `${WITH_PASSWORD}\n`);
