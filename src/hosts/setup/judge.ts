@@ -19,7 +19,10 @@ import { allows, isBelowLocalhost, notAllowed, type Policy } from './policy.ts';
 /** Together they bound how much a user can add to the file. A file that is past one can still shrink. */
 export const LIMITS = { names: 1000, blocks: 200, 'blank lines in a row': 20 };
 
-const PLAIN_TITLE = /^\w[\w .,:@/()+=-]{0,199}$/;
+const PLAIN_TITLE = /^[\w@][\w .,:@/()+='-]{0,199}$/;
+const TITLE_RULE =
+  "a block's title may hold up to 200 ASCII letters, digits, spaces and _.,:@/()+='-, must start with a letter, a " +
+  'digit, _ or @, and must not read as a marker, as one with the word "start" or "end" does';
 // Other programs end a line at some of these.
 const CONTROL = /[\0-\x08\n\r\x0e-\x1f\x7f]/;
 
@@ -29,6 +32,8 @@ interface Summary {
   /** For each address, whether its first line is a fixed one. That line answers a reverse lookup. */
   startsFixed: Map<string, boolean>;
   counts: typeof LIMITS;
+  /** The opening lines of our blocks whose title is not plain. */
+  oddHeaders: string[];
 }
 
 /** Throws `ERR_NOT_ALLOWED` with the reason, unless only free lines differ. */
@@ -41,8 +46,10 @@ export function judge(policy: Policy, before: Buffer, after: Buffer): void {
 
   for (let at = 0; at < Math.max(was.fixed.length, is.fixed.length); at++) {
     if (was.fixed[at] === is.fixed[at]) continue;
-    const line = (is.fixed.length < was.fixed.length ? was : is).fixed[at]?.split('\0').at(-1) ?? '';
-    throw notAllowed(`the line ${quote(fromRaw(withoutLineEnd(line)))} is outside the policy`);
+    const { fixed, oddHeaders } = is.fixed.length < was.fixed.length ? was : is;
+    const line = withoutLineEnd(fixed[at]?.split('\0').at(-1) ?? '');
+    const rule = oddHeaders.includes(line) ? ` (${TITLE_RULE})` : '';
+    throw notAllowed(`the line ${quote(fromRaw(line))} is outside the policy${rule}`);
   }
   for (const [address, isFixed] of was.startsFixed) {
     if (isFixed && !is.startsFixed.get(address)) throw notAllowed(`it would change the first name of ${address}`);
@@ -58,7 +65,10 @@ function summarize(policy: Policy, aliased: Set<string>, source: Source): Summar
   const blocks = outline.regions.filter((region) => hasPlainMarkers(source, region));
   const markers = new Set(blocks.flatMap(({ start, bodyEnd }) => [start, bodyEnd]));
   const counts = { names: 0, blocks: blocks.length, 'blank lines in a row': 0 };
-  const summary: Summary = { fixed: [], startsFixed: new Map(), counts };
+  const oddHeaders = outline.regions
+    .filter(({ tool, title }) => tool === OURS && !isPlainTitle(title))
+    .map(({ start }) => withoutLineEnd(source.rawLine(start)));
+  const summary: Summary = { fixed: [], startsFixed: new Map(), counts, oddHeaders };
   let blanks = 0;
   for (const line = source.cursor(); line.next(); ) {
     const raw = line.raw();
@@ -87,12 +97,17 @@ function isAllowedEntry(policy: Policy, line: Cursor): boolean {
   return text.length <= MAX_COMMENTED_LINE && !CONTROL.test(text);
 }
 
-/** Whether a block has `# TITLE` and `# end TITLE`, with a title that no tool could take for a marker of its own. */
+/** Whether no tool could take this title for a marker of its own. */
+function isPlainTitle(title: string): boolean {
+  if (!PLAIN_TITLE.test(title) || openingOf(title) || titleClosedBy(title) !== undefined) return false;
+  // Our own titles hold random letters and the names of projects, which may be any word.
+  return !mayBeMarker(title) || title.startsWith(`${OURS} `);
+}
+
+/** Whether a block has `# TITLE` and `# end TITLE`, with a plain title. */
 function hasPlainMarkers(source: Source, region: Region): boolean {
   const { tool, title, start, bodyEnd } = region;
-  if (tool !== OURS || !hasClosingLine(region) || !PLAIN_TITLE.test(title) || openingOf(title)) return false;
-  // Our own titles hold random letters and the names of projects, which may be any word.
-  if (titleClosedBy(title) !== undefined || (mayBeMarker(title) && !title.startsWith(`${OURS} `))) return false;
+  if (tool !== OURS || !hasClosingLine(region) || !isPlainTitle(title)) return false;
   const [header, footer] = [start, bodyEnd].map((offset) => withoutLineEnd(source.rawLine(offset)));
   return header === `# ${title}` && footer === `# ${closingOf(title)}`;
 }

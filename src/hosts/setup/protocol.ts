@@ -88,7 +88,7 @@ function assertLiteral(operations: readonly Operation[]): void {
   for (const operation of operations) {
     if (!LITERAL.includes(operation.type)) throw notAllowed(`it takes no ${operation.type}`);
     const names = 'match' in operation ? operation.match : 'names' in operation ? operation.names : [];
-    if (!Array.isArray(names)) throw notAllowed('it takes literal names, and no pattern');
+    if (!Array.isArray(names)) throw notAllowed('it takes only changes that list their names');
     if ('text' in operation && operation.text.length > MAX_REQUEST_BYTES) throw notAllowed('the list is too long');
   }
 }

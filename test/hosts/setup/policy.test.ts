@@ -49,6 +49,8 @@ describe('the result', () => {
     ['an entry with a comment', L, `${L}10.0.0.1 a.test # mine\n`],
     ['a disabled entry, whatever space follows its #', L, `${L}#\t10.0.0.1 a.test\n`],
     ['a closed block', L, `${L}\n${block('shop (hostwright)')}`],
+    ["a block with a package's name", L, L + block('@scope/pkg')],
+    ['a block with an apostrophe', L, L + block("My App's")],
     ['a line end for the last line', `${L}10.0.0.5 nas`, `${L}${NAS}10.0.0.1 a.test\n`],
   ])('may gain and lose %s', ([, before, after]) => {
     expect(judged(before, after)).not.toThrow();
@@ -63,6 +65,7 @@ describe('the result', () => {
     ["a person's heading, by closing it", `${L}# shop\n`, L + block('shop', '')],
     ['the block of another line', L + NAS, L + block('shop', NAS)],
     ["another tool's marker", L, L + block('TailscaleHostsSectionStart')],
+    ['a marker in the form of a closing tag', L, L + block('@/shop')],
     ['a marker that closes something', L, L + block('end shop')],
     ['the order of other lines', L + NAS, NAS + L],
     ['a line that musl would split', L, `${L}10.0.0.1 a.test # ${'x'.repeat(500)}\n`],
@@ -146,7 +149,10 @@ describe('a request', () => {
     const ip = mostly(['127.0.0.1', '::1', '10.0.0.1', 'fd00::1'], ['203.0.113.1', '169.254.0.1', '0.0.0.0']);
     const name = mostly(['a.test', 'B.test', 'c.test', 'a.localhost'], ['localhost', 'nas', 'bank.example']);
     const names = fc.array(name, { minLength: 1, maxLength: 2 });
-    const title = mostly(['shop', 'hostwright docker'], ['notes', 'end shop', 'BEGIN x', 'Added by Docker Desktop']);
+    const title = mostly(
+      ['shop', 'hostwright docker', "@my/app's"],
+      ['notes', 'end shop', 'BEGIN x', 'Added by Docker Desktop'],
+    );
     const entry = fc.record(
       { ip, names, enabled: fc.boolean(), comment: fc.constantFrom('x', 'end shop') },
       { requiredKeys: ['ip', 'names', 'enabled'] },

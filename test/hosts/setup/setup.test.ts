@@ -45,6 +45,7 @@ describe.concurrent.for([
       ['off', 'a.test'],
       ['on', 'a.test'],
       ['add', '::1', 'b.localhost', '--block', 'shop'],
+      ['add', '::1', 'c.localhost', '--block', '@scope/pkg'],
       ['apply', '/run/list'],
       ['rm', 'a.test'],
     ]) {
@@ -68,7 +69,9 @@ describe.concurrent.for([
       ['"10.0.0.1 bank.example" is outside', 'add', '10.0.0.1', 'bank.example'],
       ['outside the policy', 'add', '203.0.113.1', 'a.test'],
       ['outside the policy', 'rm', 'localhost', '--force'],
-      ['no pattern', 'rm', '--match', 'local', '--force'],
+      ['only changes that list their names', 'rm', '--match', 'local', '--force'],
+      ['only changes that list their names', 'rm', '127.0.0.1', '--force'],
+      ['title may hold', ...ADD, '--block', 'a;b'],
       ['in place', ...ADD, '--in-place'],
     ]) {
       expect((await machine.hostwright(...args, '--sudo')).stderr).toMatch(
