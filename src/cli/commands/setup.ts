@@ -44,7 +44,10 @@ async function setup(flags: Flags): Promise<void> {
 
   // Whatever can be refused is refused before a prompt, and before anything is made.
   const plan = await planSetup(user, allowDomain);
-  if (flags.dryRun) return print(`${[...plan.files, plan.rule].map(show).join('')}Then ${grant(plan)}`);
+  if (flags.dryRun) {
+    const checks = `Would check the rule with "visudo -c", try it as ${plan.user.name}, and put all back if either fails.\n`;
+    return print(`${[...plan.files, plan.rule].map(show).join('')}${checks}Then ${grant(plan)}`);
+  }
   if (!isRoot) return againAsRoot([`--user=${plan.user.name}`, ...allowDomain.map((one) => `--allow-domain=${one}`)]);
   const done = await (await import('../../hosts/setup/install.ts')).install(() => planSetup(user, allowDomain));
   print([...done.files, done.rule].map(({ path }) => `Wrote ${path}\n`).join('') + grant(done));

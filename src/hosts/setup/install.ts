@@ -15,6 +15,9 @@ import { NODE_COPY, type SetupFile, type SetupPlan, sudoProgram } from './plan.t
 const staged = (place: string): string => `${place}.new`;
 const previous = (place: string): string => `${place}.old`;
 
+const STALE_SECONDS = 60;
+const LOCKED = `another setup is under way. If it was killed, wait ${STALE_SECONDS} seconds and try again`;
+
 const LEFTOVERS = [RULE, DIRECTORY].flatMap((place) => [staged(place), previous(place)]);
 /** All that `setup` can leave behind. The rule comes before what it names. */
 export const INSTALLED = [RULE, DIRECTORY, ...LEFTOVERS];
@@ -43,10 +46,10 @@ async function alone<T>(task: string, work: () => Promise<T>): Promise<T> {
   process.umask(0o022);
   try {
     fs.mkdirSync(path.dirname(DIRECTORY), { recursive: true });
-    const unlock = await lockFile(DIRECTORY, { realpath: false, stale: 60_000 });
+    const unlock = await lockFile(DIRECTORY, { realpath: false, stale: STALE_SECONDS * 1000 });
     return await work().finally(unlock);
   } catch (error) {
-    throw error instanceof HostsError ? error : cannot(task, error, { ELOCKED: 'another setup is under way' });
+    throw error instanceof HostsError ? error : cannot(task, error, { ELOCKED: LOCKED });
   }
 }
 

@@ -117,6 +117,7 @@ describe.concurrent('setup', () => {
       RULE,
       `#${UID} ALL=(root) NOPASSWD:NOSETENV: ${LAUNCHER} ""`,
       '["test"]',
+      '"visudo -c", try it as tester',
     ]) {
       expect(stdout).toContain(part);
     }
@@ -221,6 +222,17 @@ describe.concurrent('setup', () => {
       stdout: expect.stringContaining('must include /etc/sudoers.d'),
     });
     expect(machine.installed()).toEqual([]);
+  });
+
+  test('says how long the lock of a killed setup lasts, and then cleans up', async (context) => {
+    needs(context, 'time');
+    const machine = bare(context);
+    for (const end of ['lock', 'new', 'old']) fs.mkdirSync(machine.at(`${DIRECTORY}.${end}`), 0o755);
+    expect((await machine.asRoot(SETUP)).stderr).toContain('wait 60 seconds');
+    const then = new Date(Date.now() - 61_000);
+    fs.utimesSync(machine.at(`${DIRECTORY}.lock`), then, then);
+    expect((await machine.asRoot(SETUP)).status).toBe(0);
+    expect(machine.installed()).toHaveLength(2);
   });
 
   test('puts the earlier set-up back if the new one does not work, and doctor says so', async (context) => {
