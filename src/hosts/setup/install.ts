@@ -6,7 +6,7 @@ import path from 'node:path';
 import { syncDirectory, writeNewFile } from '../../disk/calls.ts';
 import { lockFile } from '../../disk/libraries.ts';
 import { attempt, cannot, HostsError, messageOf } from '../../errors.ts';
-import { askSetup } from './client.ts';
+import { askSetup, NotStarted } from './client.ts';
 import { assertSelfContained } from './node-copy.ts';
 import { DIRECTORY, RULE } from './paths.ts';
 import { NODE_COPY, type SetupFile, type SetupPlan, sudoProgram } from './plan.ts';
@@ -14,6 +14,9 @@ import { NODE_COPY, type SetupFile, type SetupPlan, sudoProgram } from './plan.t
 // sudo skips a file whose name has a dot.
 const staged = (place: string): string => `${place}.new`;
 const previous = (place: string): string => `${place}.old`;
+
+const STALE_SECONDS = 60;
+const LOCKED = `another setup is under way. If it was killed, wait ${STALE_SECONDS} seconds and try again`;
 
 const LEFTOVERS = [RULE, DIRECTORY].flatMap((place) => [staged(place), previous(place)]);
 /** All that `setup` can leave behind. The rule comes before what it names. */
@@ -43,10 +46,10 @@ async function alone<T>(task: string, work: () => Promise<T>): Promise<T> {
   process.umask(0o022);
   try {
     fs.mkdirSync(path.dirname(DIRECTORY), { recursive: true });
-    const unlock = await lockFile(DIRECTORY, { realpath: false, stale: 60_000 });
+    const unlock = await lockFile(DIRECTORY, { realpath: false, stale: STALE_SECONDS * 1000 });
     return await work().finally(unlock);
   } catch (error) {
-    throw error instanceof HostsError ? error : cannot(task, error, { ELOCKED: 'another setup is under way' });
+    throw error instanceof HostsError ? error : cannot(task, error, { ELOCKED: LOCKED });
   }
 }
 
@@ -83,9 +86,9 @@ async function activate({ user: { name, uid, gid } }: SetupPlan): Promise<void> 
       move(staged(place), place);
     }
     await askSetup({ status: true }, { uid, gid }).catch((error: unknown) => {
-      const what = `The helper does not work for ${name} (${messageOf(error)}), so nothing was installed.`;
+      const what = `Nothing was installed, because the helper does not work for ${name}: ${messageOf(error).replace(/\.$/, '')}.`;
       const fix = `sudoers must include ${path.dirname(RULE)} after its other rules, and must not set requiretty.`;
-      throw new HostsError('ERR_SETUP', `${what} ${fix}`);
+      throw new HostsError('ERR_SETUP', error instanceof NotStarted && error.refusedBySudo ? `${what} ${fix}` : what);
     });
   } catch (error) {
     for (const [from, to] of done) fs.renameSync(to, from);

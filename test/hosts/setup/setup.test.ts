@@ -7,7 +7,7 @@ import { ADD, ONE_CONTAINER, typePassword } from '../../elevation/support.ts';
 import { needs } from '../../support/needs.ts';
 import { until } from '../../support/processes.ts';
 import { textOf } from '../../support/scratch.ts';
-import { command, NODE, script, sudoMachine, UID, WITH_PASSWORD } from '../../support/sudo-machine.ts';
+import { command, NODE, PROMPT, script, sudoMachine, UID, WITH_PASSWORD } from '../../support/sudo-machine.ts';
 
 const RULES = `${WITH_PASSWORD}\n@includedir /etc/sudoers.d`;
 const SETUP = command('setup', '--user', 'tester');
@@ -45,6 +45,7 @@ describe.concurrent.for([
       ['off', 'a.test'],
       ['on', 'a.test'],
       ['add', '::1', 'b.localhost', '--block', 'shop'],
+      ['add', '::1', 'c.localhost', '--block', '@scope/pkg'],
       ['apply', '/run/list'],
       ['rm', 'a.test'],
     ]) {
@@ -68,7 +69,9 @@ describe.concurrent.for([
       ['"10.0.0.1 bank.example" is outside', 'add', '10.0.0.1', 'bank.example'],
       ['outside the policy', 'add', '203.0.113.1', 'a.test'],
       ['outside the policy', 'rm', 'localhost', '--force'],
-      ['no pattern', 'rm', '--match', 'local', '--force'],
+      ['only changes that list their names', 'rm', '--match', 'local', '--force'],
+      ['only changes that list their names', 'rm', '127.0.0.1', '--force'],
+      ['title may hold', ...ADD, '--block', 'a;b'],
       ['in place', ...ADD, '--in-place'],
     ]) {
       expect((await machine.hostwright(...args, '--sudo')).stderr).toMatch(
@@ -114,6 +117,7 @@ describe.concurrent('setup', () => {
       RULE,
       `#${UID} ALL=(root) NOPASSWD:NOSETENV: ${LAUNCHER} ""`,
       '["test"]',
+      '"visudo -c", try it as tester',
     ]) {
       expect(stdout).toContain(part);
     }
@@ -181,6 +185,56 @@ describe.concurrent('setup', () => {
     expect([machine.installed(), (await machine.asRoot(['/usr/sbin/visudo', '-c'])).status]).toEqual([[], 0]);
   });
 
+  test("rewrites its user's damaged policy, names another's, and drops a deleted user", async (context) => {
+    const machine = await setUp(context);
+    const [own, others] = [UID, 4243].map((uid) => `${DIRECTORY}/policy-${uid}.json`);
+    const users = textOf(machine.at('/etc/passwd'));
+    fs.appendFileSync(machine.at('/etc/passwd'), 'other:x:4243:4243::/:/bin/sh\n');
+    for (const text of ['', 'null', '{"domains":[1]}']) {
+      fs.writeFileSync(machine.at(others), text);
+      expect((await machine.asRoot(SETUP)).stderr).toContain(`error: ${others} is damaged`);
+    }
+    fs.writeFileSync(machine.at('/etc/passwd'), users);
+    fs.writeFileSync(machine.at(own), '{');
+    expect(await machine.asRoot(SETUP)).toMatchObject({ status: 0, stdout: expect.stringContaining('the id 4243') });
+    expect(textOf(machine.at(own))).toBe('{"domains":["test"]}\n');
+    expect(textOf(machine.at(RULE))).not.toContain('4243');
+    expect(fs.existsSync(machine.at(others))).toBe(false);
+  });
+
+  test('blames the mode of the hosts file, and not sudoers', async (context) => {
+    const machine = await setUp(context);
+    fs.chmodSync(machine.file, 0o664);
+    fs.chownSync(machine.file, 0, 4243);
+    for (const said of [(await machine.asRoot(SETUP)).stderr, (await machine.hostwright('doctor')).stdout]) {
+      expect(said).toContain('can change /etc/hosts. Let only root write it');
+      expect(said).not.toMatch(/sudoers|setup" again/);
+    }
+  });
+
+  test('does not take a remembered password for a rule that works', async (context) => {
+    needs(context, 'time');
+    const machine = bare(context, { rule: `Defaults timestamp_timeout=5, timestamp_type=global\n${WITH_PASSWORD}` });
+    const session = machine.onTerminal(command('setup'));
+    await typePassword(session);
+    expect(await session.done).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('must include /etc/sudoers.d'),
+    });
+    expect(machine.installed()).toEqual([]);
+  });
+
+  test('says how long the lock of a killed setup lasts, and then cleans up', async (context) => {
+    needs(context, 'time');
+    const machine = bare(context);
+    for (const end of ['lock', 'new', 'old']) fs.mkdirSync(machine.at(`${DIRECTORY}.${end}`), 0o755);
+    expect((await machine.asRoot(SETUP)).stderr).toContain('wait 60 seconds');
+    const then = new Date(Date.now() - 61_000);
+    fs.utimesSync(machine.at(`${DIRECTORY}.lock`), then, then);
+    expect((await machine.asRoot(SETUP)).status).toBe(0);
+    expect(machine.installed()).toHaveLength(2);
+  });
+
   test('puts the earlier set-up back if the new one does not work, and doctor says so', async (context) => {
     const machine = await setUp(context);
     fs.appendFileSync(machine.at('/etc/sudoers'), `${WITH_PASSWORD}\n`);
@@ -216,6 +270,21 @@ describe.concurrent('the installed helper', () => {
     const session = machine.onTerminal(command('add', '10.0.0.1', 'bank.example', '--sudo'));
     await typePassword(session);
     expect([(await session.done).status, textOf(machine.file)]).toEqual([0, expect.stringContaining('bank.example')]);
+  });
+
+  test('lets a run go ahead past an abandoned block that it may not remove', async (context) => {
+    const machine = await setUp(context);
+    const abandon = (name) => command('run', name, '--sudo', '--', 'sh', '-c', 'kill -9 $PPID');
+    await machine.asRoot(abandon('bank.example'));
+    const before = textOf(machine.file);
+    expect(before).toContain('bank.example');
+    await machine.asUser(abandon('old.test'));
+    expect(textOf(machine.file)).toContain('old.test');
+    const session = machine.onTerminal(command('run', 'r.test', '--sudo', '--', 'cat', '/etc/hosts'));
+    const { status, stdout } = await session.done;
+    expect(stdout).toMatch(/abandoned block stays.*bank\.example.*127\.0\.0\.1 r\.test/s);
+    expect(stdout).not.toContain(PROMPT);
+    expect([status, textOf(machine.file)]).toEqual([0, before]);
   });
 
   test('flushes, and serves a watcher whose block is there already', async (context) => {
