@@ -173,6 +173,8 @@ export interface SeenLine {
   head: string;
   /** Of its whole text, and the title of its block. */
   digest: string;
+  /** Digests of the lines above and below it, which tell it from a line with the same text. */
+  neighbours?: string[];
 }
 
 /** A change to one line that a person was shown, as `hostwright ui` queues it. */

@@ -58,7 +58,9 @@ export class Report implements EditorListener {
       this.#several.gone.write(withLf(source.raw(start, end)));
       this.#several.come.write(withLf(text));
       const block = outline.at(start);
-      if (block && context.ownerOfBlock(block) !== 'person') this.#warn(foreignBlockWarning(block));
+      // Text that is only inserted where a block starts stands above it.
+      if (block && end > block.start && context.ownerOfBlock(block) !== 'person')
+        this.#warn(foreignBlockWarning(block));
     }
   }
 

@@ -17,6 +17,8 @@ import type { LiveFile } from './live-file.ts';
 import type { ImportOptions } from './protocol.ts';
 
 const BAD_ROWS_SHOWN = 10;
+// A file's comments show at its top.
+const HEAD_BYTES = 4096;
 const MAX_PASTED_WITH_COMMENTS = 512 * 1024;
 
 interface Request extends Omit<ListSource, 'url'> {
@@ -45,7 +47,7 @@ export async function importPlan(live: LiveFile, query: URLSearchParams, body: B
   if (block && isWhole && pasted?.hasComments && pasted.isHostsText && system.length === 0) {
     operations.push(blockText(block, pasted.text));
     if (keepOff) operations.push(switchNames('disable', EVERY_NAME, { block }));
-  } else if (pasted?.hasComments) {
+  } else if ((pasted ?? pastedLines(body.subarray(0, HEAD_BYTES))).hasComments) {
     notes.push('Comment lines were left out. To keep them, paste them into a block with "Edit as text".');
   }
   const remember = (): void => {

@@ -50,6 +50,18 @@ test('a line that has moved is found again, and one that has changed or gone is 
   expect(textOf(file)).toBe(LOCALHOST);
 });
 
+test('a line is not mistaken for another with the same text', async () => {
+  const line = '10.0.0.5 db.test\n';
+  const both = `# A\n${line}# B\n${line}`;
+  const { file, call, rows } = await serve(both);
+  const [a, b] = await rows();
+  writeFileSync(file, `# A\n# B\n${line}`);
+  expect(await call('change', { type: 'delete', seen: a.seen })).toMatchObject({ code: 'ERR_CONFLICT' });
+  writeFileSync(file, `#\n#\n${both}`);
+  await call('change', { type: 'delete', seen: b.seen });
+  expect(textOf(file)).toBe(`#\n#\n# A\n${line}# B\n`);
+});
+
 test('localhost goes only by force', async () => {
   const { file, call, rows } = await serve(LOCALHOST);
   const action = { type: 'switch', enabled: false, seen: (await rows())[0].seen };

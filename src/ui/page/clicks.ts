@@ -1,12 +1,14 @@
 // A click counts for what the pointer was aimed at, and not for what has slipped under it since.
 import { useEffect } from 'preact/hooks';
 
-const SLACK = 4;
+// A hand at rest moves this many pixels. It is less than the height of a row.
+const SLACK = 12;
 // About as long as it takes to see that a list has moved.
 const REACTION = 700;
 
 function lineAt({ target }: Event): string | undefined {
-  return (target as Element).closest<HTMLElement>('[data-line]')?.dataset.line;
+  const row = (target as Element).closest<HTMLElement>('[data-line], [data-block]');
+  return row?.dataset.line ?? row?.dataset.block;
 }
 
 let changedAt = -Infinity;
@@ -20,7 +22,11 @@ export function useAimedClicks(): void {
     let aim = { x: 0, y: 0, line: undefined as string | undefined };
     const onMove = (event: PointerEvent): void => {
       const { x, y } = event;
-      if (Math.hypot(x - aim.x, y - aim.y) > SLACK) aim = { x, y, line: lineAt(event) };
+      if (
+        Math.hypot(x - aim.x, y - aim.y) > SLACK ||
+        (event.type === 'pointermove' && performance.now() - changedAt > REACTION)
+      )
+        aim = { x, y, line: lineAt(event) };
     };
     const onClick = (event: MouseEvent): void => {
       // The keyboard's clicks have no count.

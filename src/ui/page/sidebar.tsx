@@ -47,7 +47,7 @@ function Block({ block: { title, owner, on, off }, chosen, choose }: Props & { b
   const partly = on > 0 && off > 0;
   const flip = (): unknown => change({ type: 'switch-block', block: title, enabled: on === 0 });
   return (
-    <li class={title === chosen ? 'block chosen' : 'block'}>
+    <li class={title === chosen ? 'block chosen' : 'block'} data-block={title}>
       <button type="button" class="title" title={title} aria-current={title === chosen} onClick={() => choose(title)}>
         <span>{title}</span>
         <small id={id}>
