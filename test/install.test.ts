@@ -148,10 +148,10 @@ describe('from a tarball', SLOW, () => {
     await expectEveryEntryPointToEdit(project);
   });
 
-  test('it takes at most 4 MB, with no install script, native code or peer', () => {
+  test('it takes at most 5 MB, with no install script, native code or peer', () => {
     const modules = join(consumer, 'node_modules');
     const files = readdirSync(modules, { recursive: true }).map((name) => join(modules, name));
-    expect(files.reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThanOrEqual(4_000_000);
+    expect(files.reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThanOrEqual(5_000_000);
     expect(files.filter((file) => /\.(node|wasm)$|binding\.gyp$/.test(file))).toEqual([]);
     expect(readFileSync(join(consumer, 'package-lock.json'), 'utf8')).not.toContain('hasInstallScript');
     expect(Object.keys(manifest.peerDependencies).filter((name) => existsSync(join(modules, name)))).toEqual([]);

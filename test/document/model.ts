@@ -49,10 +49,14 @@ export function blockOf(lines) {
 export function readMappings(bytes, { header }) {
   const lines = linesOf(bytes);
   const block = header && blockOf(lines);
+  let inTool = false;
   return lines.flatMap((line, at) => {
+    if (/^# (Added by|BEGIN|profile\.on) /.test(line)) inTool = true;
+    else if (/^# (End of section|END .*|end)\s*$/.test(line)) inTool = false;
+    const commented = /[^#\s].*#/.test(line);
     const { address, names = [], enabled } = readLine(line) ?? {};
     const inBlock = Boolean(block) && at > block.first && at < block.end;
-    return names.map((name) => ({ address, name: name.toLowerCase(), enabled, inBlock }));
+    return names.map((name) => ({ address, name: name.toLowerCase(), enabled, inBlock, inTool, commented }));
   });
 }
 
@@ -71,18 +75,21 @@ export class Model {
     this.mappings = readMappings(bytes, options);
   }
 
-  add(ip, names, { enabled = true } = {}) {
+  add(ip, names, { enabled = true, comment } = {}) {
     for (const name of names) {
-      if (!this.#find(name, { ip, disabled: !enabled }).length) this.#insert(ip, name, enabled);
+      if (!this.#find(name, { ip, disabled: !enabled }).length) this.#insert(ip, name, enabled, comment);
     }
   }
 
-  set(ip, names) {
+  set(ip, names, { comment } = {}) {
     for (const name of names) {
       const rivals = this.#find(name, { family: familyOf(ip), disabled: false });
-      this.#drop(rivals.filter(({ address }) => address !== addressOf(ip)));
+      const moved = rivals.filter(({ address }) => address !== addressOf(ip));
+      this.#drop(moved);
       const twins = this.#find(name, { ip });
-      if (twins.length === 0) this.#insert(ip, name, true);
+      // A comment cannot follow its name into a tool's block, so its line stays if the name was its last.
+      this.undecided ||= moved.some(({ commented }) => commented) && twins.some(({ inTool }) => inTool);
+      if (twins.length === 0) this.#insert(ip, name, true, comment || moved.some(({ commented }) => commented));
       else if (!twins.some(({ enabled }) => enabled)) {
         twins[0].enabled = true;
         this.undecided ||= twins.length > 1;
@@ -121,7 +128,8 @@ export class Model {
 
   replace(entries) {
     this.#drop(this.mappings.filter(({ inBlock }) => inBlock));
-    for (const { ip, names, enabled = true } of entries) for (const name of names) this.#insert(ip, name, enabled);
+    for (const { ip, names, enabled = true, comment } of entries)
+      for (const name of names) this.#insert(ip, name, enabled, comment);
   }
 
   #switch(match, filter, next) {
@@ -138,9 +146,15 @@ export class Model {
       .filter(({ address }) => (!ip || address === addressOf(ip)) && (!family || familyOf(address) === family));
   }
 
-  #insert(ip, name, enabled) {
+  #insert(ip, name, enabled, comment) {
     const inBlock = Boolean(this.options.header);
-    this.mappings.push({ address: addressOf(ip), name: name.toLowerCase(), enabled, inBlock });
+    this.mappings.push({
+      address: addressOf(ip),
+      name: name.toLowerCase(),
+      enabled,
+      inBlock,
+      commented: Boolean(comment),
+    });
   }
 
   #drop(mappings) {

@@ -1,3 +1,4 @@
+import { constants } from 'node:buffer';
 import type { Source } from './source.ts';
 
 /** Finds lines by a pattern, without parsing them. The whole file as one string would take as much memory again. */
@@ -20,8 +21,11 @@ export class LineSearch {
     const { source, pattern } = this;
     for (let start = from; start < to; start = this.base + this.window.length) {
       if (start < this.base || start >= this.base + this.window.length) {
+        const end = source.windowEnd(start, to);
+        // Text that no string can hold counts as a match, and the caller parses it.
+        if (end - start > constants.MAX_STRING_LENGTH) return start;
         this.base = start;
-        this.window = source.raw(start, source.windowEnd(start, to));
+        this.window = source.raw(start, end);
       }
       pattern.lastIndex = start - this.base;
       if (!pattern.test(this.window)) continue;
