@@ -160,6 +160,7 @@ describe('where a name goes', () => {
     ["a list's further addresses follow the first", SHOP, ['applyList', '::6 db\n::7 db\n::8 db\n'], '::1 localhost\n# shop\n::6 db\n::7 db\n::8 db\n# end shop\n'],
     ['a name does not come before localhost', '::5 db\n::1 localhost\n', ['set', '::1', 'db'], '::1 localhost\n::1 db\n', { joinLocalhost: false }],
     ["a comment does not follow into a tool's block", '::5 a # mine\n# profile.on x\n::6 a\n# end\n', ['set', '::6', 'a'], '::6 a # mine\n# profile.on x\n::6 a\n# end\n'],
+    ['a name that a disabled line has twice comes on whole', '# ::1 a a\n', ['set', '::1', 'a'], '::1 a a\n'],
     ['an unblocked name leaves the blocklist', `::1 localhost\n${block(':: a b')}`, ['set', '::6', 'a'], `::1 localhost\n::6 a\n${block(':: b')}`],
   ]);
 });

@@ -56,7 +56,12 @@ function enableDuplicates(table: Table, entry: AskedEntry, requests: readonly Re
   const isDisabled = ({ row }: Request): boolean => row !== NONE && !table.isEnabled(row);
   if (!requests.some(isDisabled)) return false;
   const comment = table.text.restOfLine(entry.suffixAt);
-  const disabled = requests.filter(isDisabled).map(({ row }) => row);
+  // A line may have a name twice.
+  const disabled = requests
+    .filter(isDisabled)
+    .flatMap(({ row }) =>
+      table.rowsAt(row, entry.address).filter((other) => table.rows.line(other) === table.rows.line(row)),
+    );
   table.eachLineOf(disabled, (shared, rows) => {
     // A comment is only sure to fit beside one name.
     const isCrowded = comment !== '' && !fitsIn(table, shared, MAX_COMMENTED_LINE - comment.length);
