@@ -86,7 +86,9 @@ function cleanUp(): void {
 }
 
 const onSignal = Object.assign(
-  (signal: NodeJS.Signals): void => {
+  (signal?: NodeJS.Signals): void => {
+    // A program's own `process.emit('SIGINT')` names no signal, and ends no process.
+    if (signal === undefined) return;
     // The program handles this signal itself, so it may well go on.
     if (isHandled(signal)) {
       pollBeforeExit();
