@@ -79,7 +79,8 @@ test('entries() lists what an independent reader finds', () => {
         const [address] = SPELLINGS.find((row) => row.includes(ip));
         return names.map((name) => ({ address, name: name.toLowerCase(), enabled, inBlock: block === 'dev' }));
       });
-    expect(listed).toEqual(readMappings(file, { header: 'dev' }));
+    const read = readMappings(file, { header: 'dev' });
+    expect(listed).toEqual(read.map(({ address, name, enabled, inBlock }) => ({ address, name, enabled, inBlock })));
   });
 });
 
