@@ -53,7 +53,7 @@ export function readMappings(bytes, { header }) {
   return lines.flatMap((line, at) => {
     if (/^# (Added by|BEGIN|profile\.on) /.test(line)) inTool = true;
     else if (/^# (End of section|END .*|end)\s*$/.test(line)) inTool = false;
-    const commented = /[^#\s].*#/.test(line);
+    const commented = line.trimStart().includes('#', 1);
     const { address, names = [], enabled } = readLine(line) ?? {};
     const inBlock = Boolean(block) && at > block.first && at < block.end;
     return names.map((name) => ({ address, name: name.toLowerCase(), enabled, inBlock, inTool, commented }));
